@@ -1,0 +1,39 @@
+"""Skin friction and heat transfer over rough walls, thousands to millions of cases at a time.
+
+Names load on first use, so that the command line starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from roughgpu.version import __version__
+
+_PUBLIC = {
+    "cases.along": ["Along"],
+    "cases.boundary_layer": ["BoundaryLayer"],
+    "cases.closure": ["Closure"],
+    "cases.ducts": ["Channel", "Pipe"],
+    "cases.fluids": ["Air", "Fluid", "IdealGas"],
+    "cases.regimes": ["Laminar", "Start", "Transition", "Tripped"],
+    "cases.walls": ["Adiabatic", "ElementConduction", "WallHeatFlux", "WallTemperature"],
+    "errors": ["BackendError", "InputError", "RangeWarning"],
+    "solver.solve": ["solve"],
+    "solver.standalone": ["evaluate_closures", "solve_tridiagonal"],
+    "solver.status": ["OutsideRange", "Status"],
+    "surfaces.base": ["Smooth"],
+    "surfaces.sand": ["SandGrain"],
+    "surfaces.shapes": ["Cones", "Cylinders", "Hemispheres", "PackedSpheres", "Spheres", "SphericalSegments"],
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = ["__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'roughgpu' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"roughgpu.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

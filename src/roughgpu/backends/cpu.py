@@ -1,0 +1,85 @@
+"""The CPU back end: SIMD across cases, and threads across blocks of them."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from roughgpu.arrays import Array
+from roughgpu.backends import compiler
+from roughgpu.backends.source import kernel_source
+from roughgpu.errors import BackendError
+from roughgpu.solver.job import Job, Variant
+from roughgpu.solver.layout import Kernel
+
+# Cases that a thread takes at a time. A multiple of every vector width.
+BLOCK = 256
+ALIGNMENT = 64
+_loading = threading.Lock()
+
+
+@functools.cache
+def _load(variant: Variant, environment: tuple[str | None, ...]) -> ctypes.CDLL:
+    try:
+        library = ctypes.CDLL(str(compiler.build(kernel_source("cpu.cpp", variant))))
+    except OSError as error:
+        raise BackendError(f"the compiled kernel cannot be stored or loaded: {error}") from None
+    library.solve_range.restype = None
+    library.solve_range.argtypes = [*[ctypes.c_void_p] * 5, *[ctypes.c_longlong] * 3, ctypes.c_void_p]
+    return library
+
+
+def load(variant: Variant) -> ctypes.CDLL:
+    environment = tuple(map(os.environ.get, ("CXX", "ROUGHGPU_CXXFLAGS", "PATH")))
+    with _loading:
+        return _load(variant, environment)
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def describe() -> str:
+    """Build a small kernel to prove that the back end works."""
+    lanes = load(Variant(Kernel.TRIDIAGONAL, "float32")).lane_count()
+    name = "ziglang" if "ziglang" in compiler.find_compiler() else compiler.find_compiler()[0]
+    return f"{32 * lanes}-bit vectors, {available_threads()} threads, built with {name}"
+
+
+def run(job: Job, threads: int | None = None) -> Array:
+    library, packed = load(job.variant), job.pack()
+    outputs = np.empty((job.output_rows, job.cases), job.variant.precision)
+    pointers = [array.ctypes.data for array in (*packed, outputs)]
+    workers = threads or available_threads()
+    block = min(BLOCK, 16 * max(1, job.cases // (64 * workers)))
+    starts, stop = iter(range(0, job.cases, block)), ctypes.c_int(0)
+    taking = threading.Lock()
+
+    def work() -> None:
+        memory = np.empty((job.scratch_rows + 1) * ALIGNMENT, np.uint8)
+        scratch = memory.ctypes.data + -memory.ctypes.data % ALIGNMENT
+        while not stop.value:
+            with taking:
+                begin = next(starts, None)
+            if begin is None:
+                return
+            end = min(begin + block, job.cases)
+            library.solve_range(*pointers, scratch, job.cases, begin, end, ctypes.addressof(stop))
+
+    # The calling thread only waits, so that it is free to notice Ctrl-C.
+    workers = max(1, min(workers, -(-job.cases // block)))
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            tasks = [pool.submit(work) for _ in range(workers)]
+            while wait(tasks, timeout=0.2).not_done:
+                continue
+            for task in tasks:
+                task.result()
+        finally:
+            stop.value = 1
+    return outputs

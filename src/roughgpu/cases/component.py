@@ -1,0 +1,107 @@
+"""The base of everything a case is made of: conversion, counting and slicing by case."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Iterator
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from roughgpu.cases.along import Along
+from roughgpu.cases.checks import as_array, check_range, common_count
+from roughgpu.errors import InputError
+
+
+def number(
+    unit: str,
+    rule: str = "positive",
+    default: Any = dataclasses.MISSING,
+    *,
+    along: bool = False,
+    kw_only: bool = True,
+) -> Any:
+    """Declare a field that may differ from case to case, and with `along`, along the wall."""
+    metadata = {"unit": unit, "rule": rule, "along": along}
+    return dataclasses.field(default=default, metadata=metadata, kw_only=kw_only)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Component:
+    # Arrays other than `number` fields whose first axis is the case.
+    _case_arrays: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if "rule" in field.metadata and (value is not None or field.default is not None):
+                self._set(field.name, self._convert(field, value))
+        common_count(dict(self._sizes()))
+        self._check()
+
+    def _check(self) -> None:
+        """Check what involves more than one field."""
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+    def _convert(self, field: dataclasses.Field[Any], value: Any) -> Any:
+        name = f"{type(self).__name__}.{field.name}"
+        if not isinstance(value, Along):
+            value = as_array(name, value)
+            check_range(name, value, field.metadata["rule"])
+        elif field.metadata["along"]:
+            check_range(name, np.atleast_2d(value.values), field.metadata["rule"])
+        else:
+            raise InputError(f"{name} cannot vary along the wall. Give one number for each case.")
+        return value
+
+    def _expect(self, name: str, kinds: Any, example: str) -> None:
+        value = getattr(self, name)
+        if not isinstance(value, kinds):
+            raise InputError(
+                f"{type(self).__name__}.{name} cannot be {value!r:.60}. Give, for example, {example}."
+            )
+
+    def _leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """Every per-case array and every Along inside, by its dotted name."""
+        for name in self._case_arrays:
+            yield prefix + name.lstrip("_"), getattr(self, name)
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Component):
+                yield from value._leaves(f"{prefix}{field.name}.")
+            elif "rule" in field.metadata and value is not None:
+                yield prefix + field.name, value
+
+    def _sizes(self) -> Iterator[tuple[str, int]]:
+        for name, value in self._leaves():
+            array = np.atleast_2d(value.values) if isinstance(value, Along) else value
+            yield name, len(array) if array.ndim else 1
+
+    def _count(self) -> int:
+        return common_count(dict(self._sizes()))
+
+    def _take(self, cases: Any) -> Self:
+        """The same component for a slice or an index array of the cases."""
+        taken = copy.copy(self)
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Component):
+                taken._set(field.name, value._take(cases))
+            elif "rule" in field.metadata and value is not None:
+                taken._set(field.name, _take_value(value, cases))
+        for name in self._case_arrays:
+            taken._set(name, _take_value(getattr(self, name), cases))
+        return taken
+
+
+def _take_value(value: Any, cases: Any) -> Any:
+    if not isinstance(value, Along):
+        return value[cases] if value.ndim and len(value) != 1 else value
+    if value.values.ndim == 1 or len(value.values) == 1:
+        return value
+    taken = copy.copy(value)
+    object.__setattr__(taken, "values", value.values[cases])
+    return taken

@@ -1,0 +1,23 @@
+// Operators and small functions common to every kind of lane.
+#pragma once
+
+INLINE Real operator+(Real a, Real b) { return Real(a.value + b.value); }
+INLINE Real operator-(Real a, Real b) { return Real(a.value - b.value); }
+INLINE Real operator*(Real a, Real b) { return Real(a.value * b.value); }
+INLINE Real operator/(Real a, Real b) { return Real(a.value / b.value); }
+INLINE Real operator-(Real a) { return Real(-a.value); }
+INLINE void operator+=(Real& a, Real b) { a = a + b; }
+INLINE void operator-=(Real& a, Real b) { a = a - b; }
+INLINE void operator*=(Real& a, Real b) { a = a * b; }
+INLINE Mask operator<(Real a, Real b) { return Mask(a.value < b.value); }
+INLINE Mask operator>(Real a, Real b) { return Mask(a.value > b.value); }
+INLINE Mask operator<=(Real a, Real b) { return Mask(a.value <= b.value); }
+INLINE Mask operator>=(Real a, Real b) { return Mask(a.value >= b.value); }
+INLINE Mask operator&(Mask a, Mask b) { return Mask(a.value & b.value); }
+INLINE Mask operator|(Mask a, Mask b) { return Mask(a.value | b.value); }
+
+INLINE Real square(Real a) { return a * a; }
+INLINE Real positive(Real a) { return maximum(a, 0.0); }
+INLINE Real clamp(Real a, Real low, Real high) { return minimum(maximum(a, low), high); }
+INLINE Mask finite(Real a) { return absolute(a) < HUGE_NUMBER; }
+INLINE void assign(Mask where, Real& target, Real value) { target = select(where, value, target); }

@@ -1,0 +1,84 @@
+// Reading a batch's packed inputs and writing its outputs. solver/layout.py declares the layout.
+#pragma once
+
+struct Batch {
+  const int* settings;
+  const Scalar* shared;
+  const Scalar* inputs;  // [row][case]
+  Scalar* outputs;       // [row][case]
+  long long cases;
+  long long first;  // the case in lane 0
+
+  INLINE int option(int which) const { return settings[which]; }
+  INLINE int describe(int field, int entry) const {
+    return settings[OPTION_COUNT + field * ENTRY_COUNT + entry];
+  }
+
+  // Lanes past the end of the batch repeat its last case.
+  INLINE Scalar read(int field, int row, int index) const {
+    long long at = describe(field, ENTRY_OFFSET) + row;
+    if (!describe(field, ENTRY_PER_CASE)) return shared[at];
+    return inputs[at * cases + (first + index < cases ? first + index : cases - 1)];
+  }
+
+  INLINE Real number(int field, int row = 0) const {
+    Real value = read(field, row, 0);
+    if (describe(field, ENTRY_PER_CASE))
+      for (int i = 1; i < WIDTH; ++i) set_lane(value, i, read(field, row, i));
+    return value;
+  }
+
+  // A piecewise polynomial. On a knot it takes the piece below.
+  INLINE Real sample(int field, Real x) const {
+    int pieces = describe(field, ENTRY_PIECES), terms = describe(field, ENTRY_TERMS);
+    if (pieces == 0) return number(field);
+    const Scalar* knots = shared + describe(field, ENTRY_KNOTS);
+    Real value = 0.0;
+    for (int i = 0; i < WIDTH; ++i) {
+      int piece = 0;
+      for (int left = pieces; left > 1; left -= left / 2)
+        piece += knots[piece + left / 2] < lane(x, i) ? left / 2 : 0;
+      Scalar sum = 0, distance = lane(x, i) - knots[piece];
+      for (int k = 0; k < terms; ++k) sum = sum * distance + read(field, piece * terms + k, i);
+      set_lane(value, i, sum);
+    }
+    return value;
+  }
+
+  INLINE void write(long long row, Real value) const {
+    Scalar* target = outputs + row * cases + first;
+    if (first + WIDTH <= cases)
+      for (int i = 0; i < WIDTH; ++i) target[i] = lane(value, i);
+    else
+      for (int i = 0; first + i < cases; ++i) target[i] = lane(value, i);
+  }
+
+  // Writes row + cursor, with a cursor for each lane.
+  INLINE void write(Mask where, long long row, Real cursor, Real value) const {
+    if (!any((!where) | (absolute(cursor - lane(cursor, 0)) > 0.0)))
+      return write(row + int(lane(cursor, 0)), value);
+    for (int i = 0; i < WIDTH; ++i)
+      if (lane(where, i) && first + i < cases)
+        outputs[(row + int(lane(cursor, i))) * cases + first + i] = lane(value, i);
+  }
+};
+
+// Work arrays as [node][array][case]: a GPU's threads touch neighbouring addresses.
+struct Scratch {
+  Real* base;
+  long long threads;
+
+  INLINE long long step() const { return WIDTH == 1 ? threads : 1; }
+  INLINE Real& operator()(int array, int node) const {
+    return base[(node * ARRAY_COUNT + array) * step()];
+  }
+  INLINE Real& flat(int row) const { return base[row * step()]; }
+  INLINE Scratch from(int node) const { return {&(*this)(0, node), threads}; }
+
+  // One value from a different node in each lane.
+  INLINE Real gather(int array, Real node) const {
+    Real value = 0.0;
+    for (int i = 0; i < WIDTH; ++i) set_lane(value, i, lane((*this)(array, int(lane(node, i))), i));
+    return value;
+  }
+};

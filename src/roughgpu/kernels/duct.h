@@ -1,0 +1,82 @@
+// A pipe is one side. A channel is two, whose depths are adjusted until their maxima agree.
+#pragma once
+
+// The side walls' stress: laminar, or a smooth wall's logarithmic law at the same maximum.
+INLINE Real side_wall_stress(Real peak, Real depth, Real viscosity, Real turbulent) {
+  Real ratio = 20.0;
+  for (int i = 0; i < 4; ++i)
+    ratio = maximum(2.5 * logarithm(peak * depth / (viscosity * ratio)) + 6.0, 5.0);
+  return maximum(2.0 * viscosity * peak / depth, turbulent * square(peak / ratio));
+}
+
+INLINE void run(const Batch& batch, Scratch work) {
+  int nodes = batch.option(NODES), drive = batch.option(DRIVE);
+  ElementLaws laws(batch);
+  DuctSide<MODEL> near(batch, work, laws, 0);
+  DuctSide<OPPOSITE_MODEL> far(batch, work.from(nodes), laws, SURFACE_FIELDS);
+  auto each_side = [&](auto action) {
+    action(near);
+    if constexpr (!PIPE) action(far);
+  };
+  Real gap = batch.number(GAP), wanted = batch.number(DRIVE_VALUE);
+  Real tolerance = batch.number(TOLERANCE), side_share = 2.0 * batch.number(INVERSE_WIDTH);
+  // The gradient that the two main walls bear.
+  Real gradient = square(batch.number(START_FRICTION)) * (PIPE ? 4.0 : 2.0) / gap;
+  Real depth = 0.5 * (gap + (PIPE ? 0.0 : near.canopy.top - far.canopy.top));
+  Real bulk = 0.0, side_stress = 0.0;
+  Mask open = true;
+  for (int pass = 0; pass < MOST_DUCT_PASSES && any(open); ++pass) {
+    near.lay_grid(depth, gradient);
+    if constexpr (!PIPE) far.lay_grid(gap - depth, gradient);
+    Real size = 0.0, flow = 0.0, volume = 0.0;
+    each_side([&](auto& side) {
+      if (pass == 0) side.guess();
+      Real change = 0.0;
+      for (int i = 0; i < (pass == 0 ? 3 : 1); ++i) change = side.correct(gradient, open);
+      size += change, flow += side.flow, volume += side.volume;
+    });
+    bulk = flow / volume;
+
+    Real shift = 0.0;
+    if constexpr (!PIPE) {
+      shift = logarithm(absolute(far.peak() / near.peak())) /
+              (near.by_depth() / near.depth + far.by_depth() / far.depth);
+      shift = clamp(shift, 0.5 * (near.canopy.top - near.depth), 0.5 * (far.depth - far.canopy.top));
+      side_stress = side_wall_stress(near.peak(), minimum(near.depth, far.depth), near.viscosity,
+                                     near.turbulent);
+    }
+    Real near_gain = near.by_depth() * shift / near.depth;
+    Real rise = logarithm(wanted / (gradient + side_share * side_stress));
+    if (drive == BY_BULK) rise = logarithm(wanted / absolute(bulk)) / near.by_gradient();
+    if (drive == BY_PEAK)
+      rise = (logarithm(wanted / absolute(near.peak())) - near_gain) / near.by_gradient();
+    rise = clamp(rise, -1.0, 1.0);
+    open = open & !(size + absolute(rise) + absolute(shift / gap) < tolerance);
+    near.scale_velocity(open, near.by_gradient() * rise + near_gain);
+    if constexpr (!PIPE)
+      far.scale_velocity(open, far.by_gradient() * rise - far.by_depth() * shift / far.depth);
+    assign(open, gradient, gradient * exponential(rise));
+    assign(open, depth, depth + shift);
+  }
+
+  Real flow = PIPE ? near.flow : near.flow + far.flow, warmth = 0.0;
+  each_side([&](auto& side) {
+    side.solve_heat((PIPE ? 1.0 : 2.0) / flow);
+    warmth += side.warmth / flow;
+  });
+  Mask solved = (!open) & finite(warmth);
+  batch.write(DUCT_STATUS, select(solved, Scalar(STATUS_SOLVED), Scalar(STATUS_NOT_CONVERGED)));
+  batch.write(DUCT_GRADIENT, gradient + side_share * side_stress);
+  batch.write(DUCT_BULK, bulk);
+  batch.write(DUCT_PEAK, near.peak());
+  each_side([&](auto& side) {
+    int index = side.wall ? 1 : 0, row = DUCT_ROWS + index * DUCT_WALL_ROWS;
+    batch.write(row + DUCT_WALL_STRESS, square(side.friction));
+    batch.write(row + DUCT_WALL_FORM_DRAG, side.form_drag);
+    batch.write(row + DUCT_WALL_RESISTANCE, side.work(OFFSET, side.last) - warmth);
+    batch.write(row + DUCT_WALL_VOLUME, side.volume);
+    batch.write(row + DUCT_WALL_ROUGHNESS_REYNOLDS, side.roughness_reynolds);
+    if (batch.option(PROFILE_COUNT) > 0)
+      side.write_profile(DUCT_ROWS + (PIPE ? 1 : 2) * DUCT_WALL_ROWS + index * nodes * DUCT_PROFILE_ROWS);
+  });
+}

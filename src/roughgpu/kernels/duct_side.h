@@ -1,0 +1,196 @@
+// Fully developed flow from one wall to the velocity maximum (1983 report, eqs. 68 and 69).
+// Velocities are in m/s, and stresses and pressure gradients are over the density.
+#pragma once
+
+template <int Model>
+struct DuctSide {
+  const Batch& batch;
+  Scratch work;
+  const ElementLaws& laws;
+  int wall, crest_node, last;
+  Canopy canopy;
+  Real viscosity, turbulent, curvature, sand_height;
+  Real depth = 0.0, volume = 0.0, friction = 0.0;
+  Real flow = 0.0, form_drag = 0.0, roughness_reynolds = 0.0, warmth = 0.0;
+
+  INLINE DuctSide(const Batch& batch, Scratch work, const ElementLaws& laws, int wall)
+      : batch(batch), work(work), laws(laws), wall(wall) {
+    crest_node = Model == ELEMENTS ? batch.option(CANOPY_CELLS) : 0;
+    last = batch.option(NODES) - 1;
+    viscosity = batch.number(VISCOSITY) / batch.number(DENSITY);
+    turbulent = batch.number(TURBULENT);
+    curvature = PIPE ? 2.0 / batch.number(GAP) : 0.0;
+    sand_height = batch.number(HEIGHT + wall);
+    if constexpr (Model != ELEMENTS) return;
+    Real inner = batch.number(WALL_SPACING);
+    Real top = select(sand_height > 0.0, maximum(sand_height, 0.002 * inner),
+                      minimum(2.0 * inner, 0.1 * batch.number(GAP)));
+    canopy = lay_canopy(batch, work, Geometry(batch, 0.0, wall), laws, crest_node, top, inner,
+                        curvature);
+  }
+
+  INLINE Real peak() const { return work(VELOCITY, last); }
+
+  // Nodes close up again at the maximum, where the eddy viscosity falls as a square root.
+  INLINE void lay_grid(Real new_depth, Real gradient) {
+    depth = new_depth;
+    Real top = canopy.top, below = top;
+    Stretch stretch(depth - top, top + batch.number(WALL_SPACING), DUCT_EVENNESS, 1.0);
+    Real per_cell = Scalar(1) / Scalar(last - crest_node);
+    for (int j = crest_node; j <= last; ++j) {
+      Real t = (Scalar(j - crest_node) + Real(0.5)) * per_cell, high = depth;
+      if (j < last) {
+        Sloped face = stretch.at(t + t * square(t) * (1.0 - t));
+        high = top + face.value;
+        set_face(work, j, high, face.slope * per_cell * (1.0 + square(t) * (3.0 - 4.0 * t)));
+      }
+      work(VOLUME, j) = (high - below) * (1.0 - 0.5 * curvature * (high + below));
+      below = high;
+    }
+    work(VOLUME, crest_node) += canopy.crest_volume;
+    volume = depth * (1.0 - 0.5 * curvature * depth) - (canopy.blocked - 0.5 * curvature * square(top));
+    friction = square_root(gradient * volume);
+  }
+
+  INLINE Real height(int node) const {
+    return node == last ? depth : node_height(work, node, crest_node, canopy.top, last);
+  }
+
+  // A logarithmic profile over sand of the surface's height.
+  INLINE void guess() {
+    Real unit = viscosity / friction, origin = 0.11 * unit + 0.03 * sand_height;
+    for (int j = 0; j <= last; ++j)
+      work(VELOCITY, j) = friction * minimum(height(j) / unit, 2.5 * logarithm(1.0 + height(j) / origin));
+  }
+
+  INLINE WallLaw<Model> wall_law() const {
+    return {batch.number(KAPPA), batch.number(DAMPING), friction, viscosity, {}, sand_height,
+            batch.number(SAND_SLOPE + wall)};
+  }
+
+  struct Transport {
+    Real area, rise, eddy, by_velocity, inner_length;
+  };
+
+  INLINE Transport transport(const WallLaw<Model>& law, Real outer_length, int j) const {
+    Real y = work(FACE_HEIGHT, j), inverse_spacing = work(INVERSE_SPACING, j);
+    Real low = work(VELOCITY, j), rise = work(VELOCITY, j + 1) - low;
+    Length inner = law.length(y, low + 0.5 * rise, {});
+    Sloped length;
+    if constexpr (PIPE) {  // Nikuradse's length over 0.4 y
+      Real z = 1.0 - y * curvature, share = (1.0 + z) * (0.35 + 0.15 * square(z));
+      length = {inner.value * share, share};
+    } else {
+      length = rounded_minimum(inner.value, outer_length * depth, 0.4 * work(SPACING, j),
+                               2.5 * inverse_spacing);
+    }
+    Real half_slope = turbulent * length.value * absolute(rise) * inverse_spacing;
+    return {(j < crest_node ? work(OPENING, j) : 1.0 - curvature * y) * inverse_spacing, rise,
+            half_slope * length.value, 2.0 * half_slope * length.slope * inner.by_velocity,
+            inner.value};
+  }
+
+  // One Newton step for the lanes in `open`. Returns its size relative to the maximum velocity.
+  INLINE Real correct(Real gradient, Mask open) {
+    WallLaw<Model> law = wall_law();
+    Real outer_length = batch.number(OUTER_LENGTH), inverse_viscosity = 1.0 / viscosity;
+    Tridiagonal system = {work};
+    Real flux_below = 0.0, lower = 0.0, own = 0.0;
+    for (int j = 0; j <= last; ++j) {
+      Real flux = 0.0, by_rise = 0.0, by_mean = 0.0, velocity = work(VELOCITY, j);
+      if (j < last) {
+        Transport face = transport(law, outer_length, j);
+        flux = face.area * (viscosity + face.eddy) * face.rise;
+        by_rise = face.area * (viscosity + 2.0 * face.eddy);
+        by_mean = 0.5 * face.area * face.rise * face.by_velocity;
+      }
+      Real right = flux - flux_below + gradient * work(VOLUME, j), diagonal = own + by_rise - by_mean;
+      if (Model == ELEMENTS && j > 0 && j <= crest_node) {
+        Real reynolds = log_reynolds(work, j, absolute(velocity) * inverse_viscosity);
+        Real resistance = 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * absolute(velocity);
+        right -= resistance * velocity;
+        diagonal += resistance * (2.0 + laws.drag_slope(reynolds));
+      }
+      if (j > 0) system.add(j, lower, diagonal, -by_rise - by_mean, right);
+      flux_below = flux, lower = by_mean - by_rise, own = by_mean + by_rise;
+    }
+    system.substitute(1, last);
+    // Han's length is exponential in the velocity, so his steps are kept short.
+    Real limit = Model == HAN ? select(turbulent > 0.5, 1.5 * friction, HUGE_NUMBER) : HUGE_NUMBER;
+    Real largest = 0.0;
+    for (int j = 1; j <= last; ++j) largest = maximum(absolute(work(OFFSET, j)), largest);
+    Real share = minimum(limit / (largest + TINY), 1.0), carried = 0.0;
+    for (int j = 1; j <= last; ++j) {
+      assign(open, work(VELOCITY, j), work(VELOCITY, j) + share * work(OFFSET, j));
+      carried += work(VELOCITY, j) * work(VOLUME, j);
+    }
+    flow = carried;
+    return largest / absolute(peak());
+  }
+
+  INLINE void scale_velocity(Mask open, Real log_factor) const {
+    Real factor = select(open, exponential(log_factor), 1.0);
+    for (int j = 1; j <= last; ++j) work(VELOCITY, j) *= factor;
+  }
+
+  // Estimates of d log peak by log gradient and by log depth. They set only the convergence rate.
+  INLINE Real by_gradient() const {
+    Real smooth = 1.0 / (1.0 + 0.1 * sand_height * friction / viscosity);
+    return select(turbulent > 0.5, minimum(0.5 + 1.4 * smooth * friction / peak(), 1.0), 1.0);
+  }
+  INLINE Real by_depth() const {
+    return by_gradient() + select(turbulent > 0.5, minimum(2.5 * friction / peak(), 1.0), 1.0);
+  }
+
+  // Leaves (wall temperature - temperature) rho cp / heat flux in OFFSET. The fluid warms along
+  // the duct, which takes `uptake` of heat for each unit of flow; the rest crosses the maximum.
+  INLINE void solve_heat(Real uptake) {
+    WallLaw<Model> law = wall_law();
+    Real prandtl = batch.number(PRANDTL), diffusivity = viscosity / prandtl;
+    Real outer_length = batch.number(OUTER_LENGTH), mixing = 1.0 / batch.number(TURBULENT_PRANDTL);
+    HanHeat han(Model == HAN && batch.option(wall ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 2, prandtl,
+                batch.number(SAND_THERMAL + wall), law.height_plus);
+    Tridiagonal system = {work};
+    Real below = 0.0, largest = -80.0;
+    for (int j = 0; j <= last; ++j) {
+      Real above = 0.0, velocity = work(VELOCITY, j), exchange = 0.0;
+      if (j < last) {
+        Transport face = transport(law, outer_length, j);
+        if constexpr (Model == HAN)
+          mixing = han.next(work(FACE_HEIGHT, j) / law.wall_unit, face.inner_length / law.wall_unit,
+                            face.rise / friction);
+        above = face.area * (diffusivity + face.eddy * mixing);
+        Real opening = face.area * work(SPACING, j) / (1.0 - curvature * work(FACE_HEIGHT, j));
+        work(SHEAR, j) = opening * (viscosity + face.eddy) * face.rise * work(INVERSE_SPACING, j);
+      }
+      if (Model == ELEMENTS && j > 0 && j <= crest_node) {
+        Real reynolds = log_reynolds(work, j, absolute(velocity) / viscosity);
+        form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * square(velocity);
+        largest = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest);
+        exchange = diffusivity * element_exchange(work, laws, j, crest_node, reynolds);
+      }
+      Real right = uptake * velocity * work(VOLUME, j) + (j == last ? 1.0 - uptake * flow : 0.0);
+      if (j > 0) system.add(j, -below, below + above + exchange, -above, right);
+      below = above;
+    }
+    system.substitute(1, last);
+    roughness_reynolds = Model == ELEMENTS ? exponential(largest) : law.height_plus;
+    Real jump = Model == CEBECI_CHANG ? turbulent * wall_resistance(law.height_plus, prandtl) / friction : 0.0;
+    work(OFFSET, 0) = 0.0;
+    for (int j = 1; j <= last; ++j) {
+      warmth += (work(OFFSET, last) - work(OFFSET, j)) * work(VELOCITY, j) * work(VOLUME, j);
+      work(OFFSET, j) += jump;
+    }
+  }
+
+  INLINE void write_profile(long long row) const {
+    for (int j = 0; j <= last; ++j, row += DUCT_PROFILE_ROWS) {
+      Real shear = j == last ? 0.0 : square(friction) - form_drag;
+      if (j > 0 && j < last) shear = 0.5 * (work(SHEAR, j - 1) + work(SHEAR, j));
+      batch.write(row + DUCT_PROFILE_Y, height(j));
+      batch.write(row + DUCT_PROFILE_VELOCITY, work(VELOCITY, j));
+      batch.write(row + DUCT_PROFILE_TEMPERATURE, work(OFFSET, j));
+      batch.write(row + DUCT_PROFILE_SHEAR_STRESS, shear * batch.number(DENSITY));
+    }
+  }
+};

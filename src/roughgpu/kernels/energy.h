@@ -1,0 +1,139 @@
+// The energy equation for total temperature, in which the work of form drag cancels. It is linear
+// in the temperatures of the wall and the elements, so one sweep serves every kind of wall.
+#pragma once
+
+struct WallState {
+  Real heat_flux = 0.0, excess = 0.0, form_drag = 0.0;
+  Real roughness_reynolds = 0.0;  // the largest Re_d, or k+ for sand
+};
+
+// The energy sweep borrows the momentum sweep's arrays.
+constexpr int TO_LOWER = OFFSET_1, TO_UPPER = OFFSET_2, EXCHANGE = DRAG_SLOPE;
+constexpr int BY_ELEMENTS = OFFSET_2;
+
+// Fills the face coefficients and sources, and the mass in each cell.
+INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
+                            const ElementLaws& laws, const Layer& layer,
+                            const WallLaw<MODEL>& law, Mask open, WallState& wall) {
+  Real prandtl = batch.number(PRANDTL), conduction = 1.0 / prandtl;
+  Real mixing = 1.0 / batch.number(TURBULENT_PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
+  HanHeat han(MODEL == HAN && batch.option(HAN_THERMAL) == 2, prandtl,
+              batch.number(SAND_THERMAL), law.height_plus);
+  bool profiles = batch.option(PROFILE_COUNT) > 0;
+  for (int j = 0; j < at.last; ++j) {
+    Face face(work, at, law, layer, j);
+    Real eddy = face.eddy * mixing;
+    if constexpr (MODEL == HAN) {
+      Real ratio = han.next(work(FACE_HEIGHT, j) / law.wall_unit, face.inner_length / law.wall_unit,
+                            face.rise / law.wall_friction);
+      Real width = minimum(face.cap_width, face.cap);
+      eddy = face.inner_eddy * select(at.wake, 1.0, ratio);
+      eddy = face.fade * rounded_minimum(eddy, face.cap, width, 1.0 / width).value;
+    }
+    Real viscous = face.area * (face.molecular + face.eddy);
+    Real thermal = face.area * (face.molecular * conduction + eddy);
+    if (profiles) {
+      assign(open, work(SHEAR, j), viscous * face.rise);
+      assign(open, work(CONDUCTANCE, j), thermal);
+    }
+    work(TO_LOWER, j) = thermal;
+    work(TO_UPPER, j) = viscous;
+  }
+  Real flow = at.blowing, work_below = 0.0, largest_reynolds = -80.0;
+  for (int j = 0; j < at.last; ++j) {
+    Real mass = at.mass(work, j, at.at_node(work, j).density);
+    work(MASS, j) = GAS ? select(open, mass, work(MASS, j)) : mass;
+    flow -= at.weights[0] * mass + work(PAST_MASS, j);
+    Real thermal = upwinded(work(TO_LOWER, j), flow).value;
+    Real viscous = upwinded(work(TO_UPPER, j), flow).value;
+    work(TO_LOWER, j) = thermal - 0.5 * flow;
+    work(TO_UPPER, j) = thermal + 0.5 * flow;
+    Real low = work(VELOCITY, j), high = work(VELOCITY, j + 1);
+    Real shear_work = at.gas.kinetic * (viscous - thermal) * (high - low) * (high + low);
+    work(OFFSET, j) = shear_work - work_below - work(PAST_ENERGY, j);
+    work_below = shear_work;
+
+    }
+  for (int j = 1; MODEL == ELEMENTS && j <= at.crest_node; ++j) {
+    Properties local = at.at_node(work, j);
+    Real velocity = work(VELOCITY, j);
+      Real speed = local.density * absolute(velocity);
+      Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
+      wall.form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed * velocity;
+      largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
+      work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
+                          element_exchange(work, laws, j, at.crest_node, reynolds);
+  }
+  wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds) : law.height_plus;
+}
+
+// Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
+INLINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
+                         const Layer& layer, Mask open, WallState& result) {
+  WallLaw<MODEL> law = at.wall_law(layer.friction);
+  WallState wall;
+  assemble_energy(batch, work, at, laws, layer, law, open, wall);
+
+  // Sweep inwards. The heat a node passes on is: admittance x its excess - source - pull x the
+  // elements' excess. No term cancels another, so cells far thinner than the sublayer are safe.
+  Real admittance = 0.0, source = 0.0, pull = 0.0, kept = 1.0, offset = 0.0, by_elements = 0.0;
+  // The heat the elements give off, as a form in the current node, 1 and the elements' excess.
+  Real given_node = 0.0, given = 0.0, given_elements = 0.0;
+  for (int j = at.last - 1; j >= 0; --j) {
+    Real link = work(TO_LOWER, j);
+    admittance = link * kept - work(PAST_MASS, j);
+    source = link * offset + work(OFFSET, j);
+    pull = link * by_elements;
+    if (j == 0) break;
+    bool rough = MODEL == ELEMENTS && j <= at.crest_node;
+    if (rough) {
+      Real exchange = work(EXCHANGE, j);
+      Real recovered = exchange * at.gas.kinetic * square(work(VELOCITY, j));
+      admittance += exchange, source += recovered, pull += exchange;
+      given_node -= exchange, given += recovered, given_elements += exchange;
+    }
+    Real lower = work(TO_UPPER, j - 1), inverse = 1.0 / (lower + admittance + TINY);
+    Real factor = work(FACTOR, j) = lower * inverse;
+    kept = admittance * inverse;
+    offset = work(OFFSET, j) = source * inverse;
+    if (rough) {
+      by_elements = work(BY_ELEMENTS, j) = pull * inverse;
+      given += given_node * offset, given_elements += given_node * by_elements;
+      given_node *= factor;
+    }
+  }
+
+  // 1983 report, eq. C-2: the elements' excess is follow x the wall's + lag.
+  Real inverse = 1.0 / (1.0 + at.element_resistance * given_elements);
+  Real follow = (1.0 - at.element_resistance * given_node) * inverse;
+  Real lag = -at.element_resistance * given * inverse;
+  Real slope = admittance + given_node + (given_elements - pull) * follow;
+  Real intercept = given - source + (given_elements - pull) * lag, resistance = 0.0;
+  if constexpr (MODEL == CEBECI_CHANG)
+    resistance = at.intermittency * wall_resistance(law.height_plus, batch.number(PRANDTL)) /
+                 (law.wall_friction * at.gas.at(0.0, at.gas.wall_excess).density);
+  Mask flux_given = at.wake | Mask(batch.option(WALL_FLUX) != 0);
+  Real flux = select(at.wake, 0.0, at.wall);
+  Real excess = select(flux_given, (flux - intercept) / slope,
+                       (at.wall - resistance * intercept) / (1.0 + resistance * slope));
+  wall.heat_flux = select(flux_given, flux, slope * excess + intercept);
+  wall.excess = select(flux_given, excess + resistance * flux, at.wall);
+  assign(open, result.heat_flux, wall.heat_flux);
+  assign(open, result.excess, wall.excess);
+  assign(open, result.form_drag, wall.form_drag);
+  assign(open, result.roughness_reynolds, wall.roughness_reynolds);
+  assign(open, at.gas.wall_excess, excess);
+
+  Real elements = follow * excess + lag, change = 0.0;
+  for (int j = 0; j < at.last; ++j) {
+    if (j > 0) excess = work(FACTOR, j) * excess + work(OFFSET, j);
+    if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node) excess += work(BY_ELEMENTS, j) * elements;
+    if constexpr (GAS) {
+      Real before = work(EXCESS, j);
+      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before),
+                       change);
+    }
+    work(EXCESS, j) = GAS ? select(open, excess, work(EXCESS, j)) : excess;
+  }
+  return change * at.gas.inverse_temperature;
+}

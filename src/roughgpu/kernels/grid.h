@@ -1,0 +1,57 @@
+// The grid across the layer. Face j lies between nodes j and j + 1.
+#pragma once
+
+// y = scale log(1 + bias (e^(rate i) - 1)): geometric near the wall and even far from it. With
+// this map's own slope as the spacing, the scheme is exact for a logarithmic profile.
+struct Stretch {
+  Real scale, bias, rate;
+
+  // Reaches `span` at index `cells`. Spacing grows with y beyond `inner`, and levels off at about
+  // span / evenness.
+  INLINE Stretch(Real span, Real inner, Real evenness, Real cells) : scale(span / evenness) {
+    bias = inner / (inner + scale);
+    rate = logarithm(1.0 + (exponential(evenness) - 1.0) / bias) / cells;
+  }
+
+  // Height and spacing where e^(rate i) equals `power`.
+  INLINE Sloped at_power(Real power) const {
+    Real rise = bias * (power - 1.0), sum = 1.0 + rise, inverse = 1.0 / sum;
+    Real rounding = (rise - (sum - 1.0)) * inverse;
+    return {scale * (logarithm(sum) + rounding), scale * rate * bias * power * inverse};
+  }
+  INLINE Sloped at(Real index) const { return at_power(exponential(rate * index)); }
+};
+
+INLINE void set_face(Scratch work, int face, Real height, Real spacing) {
+  work(FACE_HEIGHT, face) = height;
+  work(SPACING, face) = spacing;
+  work(INVERSE_SPACING, face) = 1.0 / spacing;
+}
+
+// Lays faces first to last - 1 above `floor`. The last `far` of them spread out by `reach`.
+// `volume` is the open part of node `first`'s cell that lies below the floor.
+INLINE void lay_faces(Scratch work, Stretch stretch, int first, int last, Real floor, Real volume,
+                      int far, Real reach) {
+  Real power = exponential(0.5 * stretch.rate), growth = square(power), below = -volume;
+  Real per_cell = Scalar(1) / Scalar(far > 0 ? far : 1);
+  for (int j = first; j < last; ++j, power *= growth) {
+    Sloped face = stretch.at_power(power);
+    if (j >= last - far) {
+      Real outside = Scalar(j + 1 - (last - far)) * per_cell;
+      face.value += reach * outside * square(outside);
+      face.slope += 3.0 * per_cell * reach * square(outside);
+    }
+    set_face(work, j, floor + face.value, face.slope);
+    work(VOLUME, j) = face.value - below;
+    below = face.value;
+  }
+}
+
+// A node's height, from the faces on either side.
+INLINE Real node_height(Scratch work, int node, int crest_node, Real crest, int last) {
+  if (node == 0) return 0.0;
+  if (node == crest_node) return crest;
+  Real below = work(FACE_HEIGHT, node - 1), spacing = work(SPACING, node - 1);
+  if (node == last) return below + 0.5 * spacing;
+  return 0.5 * (below + work(FACE_HEIGHT, node)) - 0.125 * (work(SPACING, node) - spacing);
+}

@@ -1,0 +1,69 @@
+// CPU lanes: a Real is one SIMD vector, and each of its elements is a case.
+#pragma once
+
+#define INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+
+#if defined(__AVX512F__)
+constexpr int VECTOR_BYTES = 64;
+#elif defined(__AVX__)
+constexpr int VECTOR_BYTES = 32;
+#else
+constexpr int VECTOR_BYTES = 16;
+#endif
+
+constexpr int WIDTH = VECTOR_BYTES / sizeof(Scalar);
+typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES)));
+typedef decltype(Vector{} < Vector{}) Bits;
+
+struct Mask {
+  Bits value;
+  Mask() = default;
+  INLINE Mask(bool all) : value(Bits{} - (all ? 1 : 0)) {}
+  INLINE explicit Mask(Bits bits) : value(bits) {}
+};
+
+struct Real {
+  Vector value;
+  Real() = default;
+  INLINE Real(double all) : value(Scalar(all) - Vector{}) {}
+  INLINE explicit Real(Vector vector) : value(vector) {}
+};
+
+INLINE Scalar lane(Real a, int index) { return a.value[index]; }
+INLINE bool lane(Mask a, int index) { return a.value[index] != 0; }
+INLINE void set_lane(Real& a, int index, Scalar value) { a.value[index] = value; }
+INLINE Mask operator!(Mask a) { return Mask(~a.value); }
+
+INLINE bool any(Mask a) {
+#if defined(__AVX__) && !defined(__AVX512F__)
+  typedef float Floats __attribute__((vector_size(32)));
+  return __builtin_ia32_movmskps256(Floats(a.value)) != 0;
+#endif
+  long long words[VECTOR_BYTES / 8], found = 0;
+  __builtin_memcpy(words, &a.value, VECTOR_BYTES);
+  UNROLL for (long long word : words) found |= word;
+  return found != 0;
+}
+
+INLINE Real select(Mask where, Real yes, Real no) {
+  return Real(where.value ? yes.value : no.value);
+}
+
+// Both return b where a is NaN.
+INLINE Real minimum(Real a, Real b) { return Real(a.value < b.value ? a.value : b.value); }
+INLINE Real maximum(Real a, Real b) { return Real(a.value > b.value ? a.value : b.value); }
+INLINE Real absolute(Real a) { return Real(Vector(Bits(a.value) & ~Bits(Real(-0.0).value))); }
+
+// With -fno-math-errno the compilers turn this loop into one instruction.
+INLINE Real square_root(Real a) {
+  Vector root;
+  for (int i = 0; i < WIDTH; ++i)
+    root[i] = sizeof(Scalar) == 4 ? __builtin_sqrtf(a.value[i]) : __builtin_sqrt(a.value[i]);
+  return Real(root);
+}
+
+INLINE Real not_a_number() { return __builtin_nan(""); }
+
+#include "arithmetic.h"
+#include "elementary.h"

@@ -1,0 +1,177 @@
+// One Newton step on the momentum equation. Continuity is eliminated inside the Thomas sweep,
+// and the layer's scalars border the system, so convergence is quadratic.
+#pragma once
+
+// A linear form in the next node's correction and the right-hand sides.
+struct Form {
+  Real next = 0.0, sides[SIDES];
+  INLINE Form() { UNROLL for (int k = 0; k < SIDES; ++k) sides[k] = 0.0; }
+};
+
+// The work is split into short sweeps, which a CPU overlaps far better than one long one.
+// This one leaves each face's conductance and its derivatives where the elimination will write.
+INLINE void linearise_faces(Scratch work, const Station& at, const Layer& layer) {
+  WallLaw<MODEL> law = at.wall_law(layer.friction);
+  for (int j = 0; j < at.last; ++j) {
+    Face face(work, at, law, layer, j);
+    Real flux = face.area * face.rise;
+    work(FACTOR, j) = face.area * face.by_rise;
+    work(OFFSET, j) = face.area * (face.molecular + face.eddy);
+    UNROLL for (int k = 1; k < SIDES; ++k) work(OFFSET + k, j) = flux * face.by[k];
+    if (GAS || MODEL == HAN) work(FLUX_BY_VELOCITY, j) = 0.5 * flux * face.by_velocity;
+  }
+}
+
+// Leaves each node's form drag and its slope, and returns their sum.
+INLINE Real linearise_drag(Scratch work, const Station& at, const ElementLaws& laws) {
+  Real total = 0.0, inverse_viscosity = 1.0 / at.viscosity;
+  for (int j = 1; j <= at.crest_node; ++j) {
+    Properties local = at.at_node(work, j);
+    Real velocity = work(VELOCITY, j), speed = local.density * absolute(velocity);
+    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
+    Real resistance = 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed;
+    Real slope = resistance * (2.0 + laws.drag_slope(reynolds));
+    work(DRAG_SLOPE, j) = GAS ? slope - resistance * velocity * local.warming : slope;
+    total += work(DRAG, j) = resistance * velocity;
+  }
+  return total;
+}
+
+// Sweeps outwards. Returns the viscous wall stress, as a form in node 1.
+INLINE Form eliminate_momentum(Scratch work, const Station& at) {
+  Form below, flow_change, stress;
+  Real flow = at.blowing;
+  for (int j = 0; j < at.last; ++j) {
+    Real velocity = work(VELOCITY, j), past = work(PAST_MASS, j);
+    Properties local = at.at_node(work, j);
+    Real mass = at.mass(work, j, local.density);
+    Real mass_slope = local.density * work(VOLUME, j);
+    if constexpr (GAS) mass_slope -= mass_slope * velocity * local.warming;
+    mass_slope = select(mass > 0.0, mass_slope, 0.0);
+    Real residual = work(PAST_MOMENTUM, j) - past * velocity, diagonal = -past;
+    if constexpr (GENERAL) {
+      residual += at.acceleration * (mass * velocity - work(VOLUME, j));
+      diagonal += at.acceleration * (mass + mass_slope * velocity);
+    }
+    if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node)
+      residual += work(DRAG, j), diagonal += work(DRAG_SLOPE, j);
+
+    flow -= at.weights[0] * mass + past;
+    Real flow_slope = flow_change.next - at.weights[0] * mass_slope;
+    Real rise = work(VELOCITY, j + 1) - velocity;
+    Sloped conductance = upwinded(work(OFFSET, j), flow);
+    Real eased = conductance.slope, response = 1.0 - eased;
+    Real by_flow = rise * eased * (0.75 - 0.25 * eased);
+    by_flow = select(flow < 0.0, -by_flow, by_flow);
+    Real by_rise = conductance.value + response * work(FACTOR, j);
+    Real by_mean = GAS || MODEL == HAN ? response * work(FLUX_BY_VELOCITY, j) : 0.0;
+    Real carried = 0.5 * flow, lower_by_flow = 0.5 * rise - by_flow;
+    Real upper_by_flow = 0.5 * rise + by_flow;
+
+    diagonal += by_rise - carried - by_mean + lower_by_flow * flow_slope + below.next;
+    Real upper = carried - by_rise - by_mean, inverse = -1.0 / diagonal;
+    if (j == 0) inverse = GENERAL ? select(at.wake, inverse, 0.0) : 0.0;
+    Real factor = work(FACTOR, j) = upper * inverse, own = by_mean - carried - by_rise;
+    UNROLL for (int k = 0; k < SIDES; ++k) {
+      Real flux = k == 0 ? rise * conductance.value : response * work(OFFSET + k, j);
+      Real right = below.sides[k] + lower_by_flow * flow_change.sides[k] - flux;
+      if (k == 0) right += residual + carried * rise;
+      if (j == 0) stress.sides[k] = -right;
+      Real offset = work(OFFSET + k, j) = right * inverse;
+      flow_change.sides[k] += flow_slope * offset;
+      below.sides[k] = own * offset + upper_by_flow * flow_change.sides[k] + flux;
+    }
+    if (j == 0) stress.next = -upper;
+    below.sides[0] += carried * rise;
+    flow_change.next = flow_slope * factor;
+    below.next = carried + by_rise + by_mean + (own + upper_by_flow * flow_slope) * factor;
+  }
+  return stress;
+}
+
+// 1 inside the layer and 0 outside, with its slope by the deficit. The step at a deficit of 1 % is
+// spread over a few cells, evenly in the deficit's root: a mixing-length profile ends in a
+// parabola, so the integral of this is the 99 % thickness, with no trace of the nodes.
+INLINE Sloped inside_layer(Real deficit, Real sharpness) {
+  if (!any(deficit < 0.041)) return {1.0, 0.0};
+  Real root = square_root(maximum(deficit, 1e-12));
+  Real t = clamp(0.5 + (root - 0.1) * sharpness, 0.0, 1.0);
+  return {square(t) * (3.0 - 2.0 * t), 3.0 * sharpness * t * (1.0 - t) / root};
+}
+
+// Solves change = rows[0] + rows[1...] change for the relative changes of the layer's scalars.
+INLINE void solve_borders(Form (&rows)[SIDES], Real (&change)[SIDES]) {
+  UNROLL for (int i = 1; i < SIDES; ++i) {
+    Real inverse = 1.0 / maximum(1.0 - rows[i].sides[i], 0.1);
+    UNROLL for (int k = 0; k < SIDES; ++k) rows[i].sides[k] *= k == i ? Real(0.0) : inverse;
+    UNROLL for (int other = 1; other < SIDES; ++other) {
+      if (other == i) continue;
+      Real weight = rows[other].sides[i];
+      rows[other].sides[i] = 0.0;
+      UNROLL for (int k = 0; k < SIDES; ++k) rows[other].sides[k] += weight * rows[i].sides[k];
+    }
+  }
+  UNROLL for (int i = 1; i < SIDES; ++i) change[i] = rows[i].sides[0];
+}
+
+// Corrects the lanes in `open`, and returns the size of the correction.
+INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws& laws,
+                             Layer& layer, Mask open) {
+  linearise_faces(work, at, layer);
+  Real form_drag = MODEL == ELEMENTS ? linearise_drag(work, at, laws) : 0.0;
+  Form stress = eliminate_momentum(work, at), above, edge, displacement;
+  stress.sides[0] += form_drag;
+  Real deficit = 1.0 - work(VELOCITY, 0), inverse_deficit = 1.0 / deficit, by_centre = 0.0;
+  for (int j = at.last - 1; j >= 0; --j) {
+    Real local_deficit = 1.0 - work(VELOCITY, j), volume = work(VOLUME, j), edge_slope = 0.0;
+    // The layer is never taken to be thinner than the elements that stand in it.
+    if (j >= at.crest_node) {
+      Sloped inside = inside_layer(local_deficit * inverse_deficit, at.edge_sharpness);
+      Real width = j == at.crest_node ? volume - at.canopy.crest_volume : volume;
+      edge.next += width * inside.value;
+      edge_slope = width * inside.slope * inverse_deficit;
+      by_centre += edge_slope * local_deficit;
+    }
+    if (MODEL == HAN) displacement.next += volume * local_deficit;
+    UNROLL for (int k = 0; k < SIDES; ++k) {
+      above.sides[k] = work(OFFSET + k, j) = work(FACTOR, j) * above.sides[k] + work(OFFSET + k, j);
+      edge.sides[k] -= edge_slope * above.sides[k];
+      if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node)
+        stress.sides[k] += work(DRAG_SLOPE, j) * above.sides[k];
+      if (MODEL == HAN) displacement.sides[k] -= volume * above.sides[k];
+    }
+  }
+
+  Form rows[SIDES];
+  edge.sides[0] += at.canopy.top + edge.next;
+  displacement.sides[0] += displacement.next;
+  UNROLL for (int k = 0; k < SIDES; ++k) {
+    Real total = stress.sides[k] + stress.next * work(OFFSET + k, 1), now = Scalar(k == 0);
+    rows[1].sides[k] = select(at.wake, 0.0, 0.5 * (total / square(layer.friction) - now));
+    if constexpr (GENERAL) edge.sides[k] += by_centre * inverse_deficit * above.sides[k];
+    rows[2].sides[k] = edge.sides[k] / layer.thickness - now;
+    if (MODEL == HAN) rows[SIDES - 1].sides[k] = displacement.sides[k] / layer.displacement - now;
+  }
+  Real change[SIDES], size = 0.0;
+  solve_borders(rows, change);
+  assign(open, layer.friction,
+         layer.friction * square_root(1.0 + 2.0 * clamp(change[1], -0.3, MODEL == HAN ? 0.3 : 1.5)));
+  UNROLL for (int k = 1; k < SIDES; ++k) {
+    size += absolute(change[k]);
+    change[k] = clamp(change[k], -0.3, 0.3);
+  }
+  assign(open, layer.thickness, layer.thickness * (1.0 + change[2]));
+  if (MODEL == HAN)
+    assign(open, layer.displacement, layer.displacement * (1.0 + change[SIDES - 1]));
+
+  Real largest = 0.0;
+  for (int j = 0; j < at.last; ++j) {
+    Real step = work(OFFSET, j);
+    UNROLL for (int k = 1; k < SIDES; ++k) step += change[k] * work(OFFSET + k, j);
+    step = select(open, clamp(step, -0.25, 0.25), 0.0);
+    largest = maximum(absolute(step), largest);
+    work(VELOCITY, j) += step;
+    if constexpr (GAS) work(EXCESS, j) -= at.gas.wall_excess * step;
+  }
+  return size + largest / absolute(deficit);
+}

@@ -1,0 +1,1 @@
+"""Users' files: scans, edge conditions and case tables."""

@@ -1,0 +1,55 @@
+"""What each accuracy means in nodes, steps and tolerances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughgpu.arrays import Array
+from roughgpu.surfaces.base import Model
+
+
+@dataclass(frozen=True)
+class Resolution:
+    canopy_cells: int
+    outer_cells: int  # from the crests to the edge of the layer
+    far_cells: int  # beyond the edge
+    pace: float  # the step at the trailing edge, over the length
+    tolerance: float  # on Newton's last correction; what is left is about its square
+    fewest_iterations: int
+
+    def refined(self, across: int, along: float) -> Resolution:
+        """Whole multiples across the layer keep the coarser grid's nodes."""
+        return Resolution(
+            self.canopy_cells * across,
+            self.outer_cells * across,
+            self.far_cells * across,
+            self.pace / along,
+            self.tolerance / max(across, along),
+            self.fewest_iterations,
+        )
+
+    @property
+    def edge_sharpness(self) -> float:
+        """One over the span, in the root of the deficit, across which the layer's edge is found."""
+        return max(5.0, self.outer_cells / 5.5)
+
+    def nodes(self, model: Model) -> int:
+        # Without elements, the outer grid also has the sublayer to cover.
+        cells = self.canopy_cells if model == Model.ELEMENTS else self.canopy_cells // 2
+        return cells + self.outer_cells + self.far_cells + 1
+
+
+RESOLUTIONS = {
+    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 1),
+    "standard": Resolution(14, 26, 4, 0.14, 5e-3, 2),
+    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 2),
+}
+# In float64, results are fit for finite differences.
+FLOAT64_TOLERANCE = 1e-6
+
+
+def wall_spacing(viscous_length: Array, prandtl: Array) -> Array:
+    """The height below which nodes are evenly spaced: a few wall units, fewer at high Pr."""
+    return 6 * viscous_length / np.cbrt(np.maximum(prandtl, 1))

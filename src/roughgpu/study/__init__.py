@@ -1,0 +1,1 @@
+"""Study files, sampling, stores, statistics, calibration and reports."""

@@ -1,0 +1,1 @@
+"""Regular shapes, sand grain, and measured and synthetic surfaces."""
