@@ -21,6 +21,10 @@ _PUBLIC = {
     "solver.standalone": ["evaluate_closures", "solve_tridiagonal"],
     "solver.status": ["OutsideRange", "Status"],
     "surfaces.base": ["Smooth"],
+    "surfaces.fields": ["random_field"],
+    "surfaces.height_map": ["HeightMap", "TracePair"],
+    "surfaces.populations": ["DiameterTable", "ElementList", "random_population"],
+    "surfaces.sliced": ["stack_surfaces"],
     "surfaces.sand": ["SandGrain"],
     "surfaces.shapes": ["Cones", "Cylinders", "Hemispheres", "PackedSpheres", "Spheres", "SphericalSegments"],
 }

@@ -15,3 +15,9 @@ Quantity: TypeAlias = Any
 def ordered_sum(values: Array, axis: int = 0) -> Array:
     """Add from first to last. `np.sum` picks its order from the array's shape."""
     return np.take(np.cumsum(values, axis=axis), -1, axis=axis)
+
+
+def ramp(value: Array, low: float, high: float) -> Array:
+    """0 below `low` and 1 above `high`, with no corner between."""
+    share = np.clip((value - low) / (high - low), 0, 1)
+    return share * share * (3 - 2 * share)

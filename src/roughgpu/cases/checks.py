@@ -69,3 +69,21 @@ def common_count(sizes: dict[str, int]) -> int:
             f"Arrays have different lengths: {listed}. Give each one value, or one for each case."
         )
     return next(iter(several.values()), 1)
+
+
+def one_number(name: str, value: Any, rule: str = "positive") -> float:
+    """A value that cannot differ from case to case. `rule` may also be "whole"."""
+    array = as_array(name, value)
+    if array.size != 1:
+        raise InputError(f"{name} takes one number, not {array.size}.")
+    check_range(name, array, "positive" if rule == "whole" else rule)
+    if rule == "whole":
+        require(array % 1 == 0, name, array, "give a whole number")
+    return array.item()
+
+
+def as_seeds(seed: Any) -> Array:
+    seeds = as_array("seed", seed)
+    check_range("seed", seeds, "not negative")
+    require(seeds % 1 == 0, "seed", seeds, "give a whole number")
+    return seeds.astype(np.int64)

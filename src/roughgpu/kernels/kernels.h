@@ -20,6 +20,10 @@
 #include "stepper.h"
 #include "transition.h"
 #include "recorder.h"
+#include "past.h"
+#include "setup.h"
+#include "pacing.h"
+#include "tally.h"
 #include "march.h"
 #elif KERNEL == KERNEL_DUCT
 #include "duct_side.h"

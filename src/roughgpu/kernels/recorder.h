@@ -5,7 +5,7 @@
 struct Recorder {
   Scratch kept;  // [value][age], behind the work arrays
   int positions, profiles, nodes;
-  Real scale, cursor = 0.0, profile_cursor = 0.0;
+  Real scale, cursor = 0.0, profile_cursor = 0.0, probe_cursor = 0.0;
 
   INLINE Recorder(const Batch& batch, Scratch work, int nodes)
       : kept(work.from(nodes)),
@@ -89,6 +89,27 @@ struct Recorder {
       write_profiles(batch, stepper, due, minimum(place, x), blank | (place < stepper.start));
       assign(due, profile_cursor, profile_cursor + 1.0);
     }
+    while (batch.option(PROBE_COUNT) > 0) {
+      // A probe close behind a break moves downstream, to where the accuracy is meant to hold.
+      Real run = stepper.length - stepper.start, clearance = PROBE_CLEARANCE * run;
+      Real place = stepper.start + run * (FIRST_PROBE + probe_cursor * ((1 - FIRST_PROBE) / (PROBES - 1)));
+      place = minimum(clamp(stepper.origin + clearance, place, place + clearance), stepper.length);
+      Mask due = where & (probe_cursor < Scalar(PROBES)) & (place <= x);
+      if (!any(due)) break;
+      write_probes(batch, stepper, due, place, blank);
+      assign(due, probe_cursor, probe_cursor + 1.0);
+    }
+  }
+
+  // Friction and heat transfer at fixed places, by which two resolutions are compared.
+  INLINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x, Mask blank) const {
+    Parabola at = parabola(stepper, x);
+    Edge edge(batch, x);
+    Real capacity = edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
+    Real thermal = batch.option(WALL_FLUX) ? at(KEPT_EXCESS) : at(KEPT_HEAT_FLUX) / capacity;
+    long long first = SUMMARY_ROWS + (long long)batch.option(RESULT_COUNT) * positions + (long long)PROFILE_ROWS * nodes * profiles;
+    batch.write(due, first, probe_cursor, select(blank, not_a_number(), exponential(at(KEPT_LOG_STRESS))));
+    batch.write(due, first + PROBES, probe_cursor, select(blank, not_a_number(), thermal / edge.kinetic));
   }
 
   // Ahead of the first station only a stagnation point or a measured start has values.

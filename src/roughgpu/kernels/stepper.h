@@ -3,7 +3,7 @@
 #pragma once
 
 struct Stepper {
-  Real start, length, end, pace;
+  Real start, length, end, pace, onset;
   Real origin;          // where this stretch begins
   Real target;          // where it ends
   Real distance = 0.0;  // of the last station from the origin
@@ -17,6 +17,7 @@ struct Stepper {
         length(batch.number(LENGTH)),
         end(batch.number(END)),
         pace(batch.number(PACE)),
+ onset(batch.number(ONSET)),
         origin(start),
         target(length),
         step(batch.number(FIRST_STATION)) {}
@@ -26,14 +27,14 @@ struct Stepper {
   // Breaks closer together than rounding count as one.
   INLINE Real beyond(Real x) const { return x * (1.0 + NUDGE) + TINY; }
 
-  INLINE void aim(const Batch& batch, Real onset, Mask where) {
+  INLINE void aim(const Batch& batch, Mask where) {
     Real after = beyond(position());
     Real next = select(length > after, minimum(batch.sample(NEXT_BREAK, after), length), end);
     assign((onset > after) & (beyond(onset) < next), next, onset);
     assign(where, target, select(beyond(next) < length, next, maximum(next, length)));
   }
 
-  INLINE void restart(const Batch& batch, Real onset, Mask where) {
+  INLINE void restart(const Batch& batch, Mask where) {
     Real table_break = batch.sample(NEXT_BREAK, target * (1.0 - 2 * NUDGE));
     Real first = RESTART_STEP * pace * minimum(length - start, 10.0 * (target - start));
     Mask listed = (table_break <= beyond(target)) & (beyond(target) < length) &
@@ -43,7 +44,7 @@ struct Stepper {
     assign(where, distance, 0.0);
     assign(where, taken, 0.0);
     assign(where, leap, 0.0);
-    aim(batch, onset, where);
+    aim(batch, where);
     assign(where, first_step, minimum(first, 0.25 * (target - origin)));
     assign(where, step, first_step);
   }
@@ -51,12 +52,9 @@ struct Stepper {
   // Shortens the step to land on the break without leaving a sliver, and returns the new x.
   INLINE Real propose() {
     Real left = target - origin - distance;
-    // A flat plate's last step overshoots instead, which keeps results smooth in every input.
-    if constexpr (!GENERAL) {
-      landing = step >= left;
-      return distance + step;
-    }
     landing = step >= left;
+    // A flat plate's last step overshoots instead, which keeps results smooth in every input.
+    if constexpr (!GENERAL) return distance + step;
     step = select(landing, left, minimum(step, 0.5 * left));
     Real x = select(landing, target, origin + (distance + step));
     return maximum(x, minimum(beyond(origin), target));
@@ -83,6 +81,10 @@ struct Stepper {
       Real limit = batch.sample(STEP_LIMIT, minimum(position(), end));
       Real restarted = 1.0 / (RESTART_GROWTH * pace * distance + first_step);
       density += square(restarted) + square(1.0 / limit);
+      // Intermittency changes the layer within its zone.
+      Real zone = batch.number(ZONE), behind = position() - onset;
+      zone = select(zone > 0.0, zone, onset);
+      assign((onset > 0.0) & (behind > 0.0), density, density + square(ZONE_STEPS / (pace * maximum(zone, square(behind) / zone))));
     }
     Real next = minimum(1.0 / square_root(density), 2.0 * step);
     assign(where, leap, maximum(collapse, leap - LEAP_FADE));

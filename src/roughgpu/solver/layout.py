@@ -6,14 +6,14 @@ import math
 from enum import IntEnum
 from typing import Final
 
-from roughgpu.solver.status import Status
+from roughgpu.solver.status import OutsideRange, Status
 from roughgpu.surfaces.base import LEVELS, Model, Shape
 
 OPTIONS: Final = [
     "nodes", "canopy_cells", "far_cells", "fewest_iterations", "most_attempts", "position_count",
     "profile_count", "result_count", "shape", "opposite_shape", "han_thermal",
     "opposite_han_thermal", "nusselt_1983", "adaptive_damping", "wall_flux", "conduction",
-    "measured_start", "predict_onset", "regrid", "drive",
+    "measured_start", "predict_onset", "regrid", "drive", "probe_count",
 ]  # fmt: skip
 SURFACE_FIELDS: Final = [
     "height", "diameter", "pitch", "span", "apex", "sections", "sand_slope", "sand_thermal",
@@ -38,10 +38,11 @@ FIELDS: Final = [
 # The settings hold the options, and then these for each field.
 ENTRIES: Final = ["offset", "per_case", "knots", "pieces", "terms"]
 
-# The march writes the summary, then each result at each x, then each profile's nodes at each x.
+# The march writes the summary, then each result at each x, then each profile's nodes at each x,
+# then the probes.
 SUMMARY: Final = [
     "status", "mean_cf", "mean_stanton", "separation", "transition", "roughness_reynolds",
-    "submerged",
+    "doubts",
 ]  # fmt: skip
 RESULTS: Final = [
     "cf", "stanton", "heat_flux", "wall_temperature", "momentum_thickness",
@@ -110,8 +111,13 @@ LEAP: Final = 0.5
 COLLAPSE_SHARPNESS: Final = 3.0
 LEAP_FADE: Final = 0.25
 STALL: Final = 3e-4
-UNREST_BEND: Final = 1.5
+UNREST_BEND: Final = 2.5
 UNREST_FLOW: Final = 4.0
+ZONE_STEPS: Final = 3.0
+# Where two resolutions are compared, in shares of the wall's length.
+PROBES: Final = 31
+FIRST_PROBE: Final = 0.1
+PROBE_CLEARANCE: Final = 0.02
 MOST_ITERATIONS: Final = 20
 MOST_START_PASSES: Final = 12
 MOST_DUCT_PASSES: Final = 200
@@ -131,7 +137,7 @@ def header() -> str:
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)
-    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Drive)}
+    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Drive, *OutsideRange)}
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {
         name: value

@@ -83,7 +83,7 @@ def _flat_plate(
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and profiles at the end of a plate with the conditions of the start."""
     nodes, pace = job.options["nodes"], float(job.number("pace")[0])
-    options = {"position_count": 1, "profile_count": 1, "predict_onset": False, "regrid": False}
+    options = {"position_count": 1, "profile_count": 1, "predict_onset": 0, "regrid": 0, "probe_count": 0}
     plate = dataclasses.replace(
         job,
         fields=job.fields | {name: Track.of(value) for name, value in local.items()},

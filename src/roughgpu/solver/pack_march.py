@@ -101,13 +101,13 @@ def output_rows(flow: BoundaryLayer, request: Request, nodes: int) -> int:
     return len(layout.SUMMARY) + results + profiles
 
 
-def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str) -> Job:
+def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str, probing: bool) -> Job:
     geometry, stream, fluid = flow.surface._geometry(), Stream(flow), flow.fluid
     gas, nodes = isinstance(fluid, IdealGas), resolution.nodes(geometry.model)
     job = Job(Variant(Kernel.MARCH, precision, geometry.model, general=is_general(flow), gas=gas), len(flow))
     kept = len(layout.KEPT) + nodes * len(layout.PROFILES) * (len(request.profile_positions) > 0)
     job.scratch_rows = nodes * len(layout.ARRAYS) + 3 * kept
-    job.output_rows = output_rows(flow, request, nodes)
+    job.output_rows = output_rows(flow, request, nodes) + 2 * layout.PROBES * probing
     varies = geometry.model == Model.ELEMENTS and any(track.varies for track in geometry.tracks())
     job.options |= {
         "nodes": nodes,
@@ -117,7 +117,8 @@ def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, pr
         "position_count": len(request.positions),
         "profile_count": len(request.profile_positions),
         "result_count": len(result_names(flow)),
-        "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
+        "probe_count": layout.PROBES * probing,
+"wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
         "regrid": Regrid.AT_EVERY_BREAK if varies else Regrid(flow.wake is not None),
     }
     job.put_rows("positions", request.positions[:, None])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,16 +19,18 @@ class Resolution:
     pace: float  # the step at the trailing edge, over the length
     tolerance: float  # on Newton's last correction; what is left is about its square
     fewest_iterations: int
+    error: float  # the relative error allowed in Cf and St
+    finest_level: int  # the most that a hard case is refined
 
-    def refined(self, across: int, along: float) -> Resolution:
-        """Whole multiples across the layer keep the coarser grid's nodes."""
-        return Resolution(
-            self.canopy_cells * across,
-            self.outer_cells * across,
-            self.far_cells * across,
-            self.pace / along,
-            self.tolerance / max(across, along),
-            self.fewest_iterations,
+    def refined(self, level: float) -> Resolution:
+        """Whole multiples keep the coarser grid's nodes."""
+        return replace(
+            self,
+            canopy_cells=math.ceil(self.canopy_cells * level),
+            outer_cells=math.ceil(self.outer_cells * level),
+            far_cells=math.ceil(self.far_cells * level),
+            pace=self.pace / level,
+            tolerance=max(self.tolerance / max(level, 1), 5e-4),
         )
 
     @property
@@ -42,9 +45,9 @@ class Resolution:
 
 
 RESOLUTIONS = {
-    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 1),
-    "standard": Resolution(14, 26, 4, 0.14, 5e-3, 2),
-    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 2),
+    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 1, 0.02, 8),
+    "standard": Resolution(14, 26, 4, 0.14, 5e-3, 2, 0.005, 8),
+    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 2, 0.001, 4),
 }
 # In float64, results are fit for finite differences.
 FLOAT64_TOLERANCE = 1e-6

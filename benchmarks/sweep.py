@@ -1,0 +1,77 @@
+"""Random cases over the whole documented range, each compared with "fine" in float64."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from random_cases import FLOWS, SURFACES, anywhere
+
+import roughgpu as rg
+
+# Clear of the steps and corners at 0.33 and 0.66 by 0.02.
+X = np.array([0.1, 0.15, 0.22, 0.3, 0.35, 0.42, 0.55, 0.63, 0.68, 0.8, 0.9, 1.0])
+BOUND = 0.01
+# "Clear of separation" is upstream of this share of its x, with Cf above this share of its peak.
+UPSTREAM, WEAKEST = 0.85, 0.1
+
+
+def errors(result: Any, exact: Any) -> Any:
+    """The largest error of Cf or St in each case, clear of separation."""
+    end = np.fmin(result.separation, exact.separation).fillna(np.inf)
+    clear = (result.x < UPSTREAM * end) & (exact.cf > WEAKEST * exact.cf.max("x"))
+    relative = [abs(result[name] / exact[name] - 1) for name in ("cf", "stanton")]
+    return np.maximum(*relative).fillna(np.inf).where(clear, 0).max("x").values
+
+
+def tally(cases: Any, accuracy: str = "standard") -> tuple[Counter[str], float]:
+    """How the cases ended, and the largest error among those that carry no warning flag."""
+    result = rg.solve(cases, X, accuracy=accuracy)
+    exact = rg.solve(cases, X, accuracy="fine", precision="float64")
+    status, truth = result.status.values, exact.status.values
+    solved, separated = status == rg.Status.SOLVED, status == rg.Status.SEPARATED
+    flagged = (result.outside_range.values & rg.OutsideRange.UNRESOLVED) > 0
+    compared = (solved | separated) & (truth != rg.Status.NOT_CONVERGED) & ~flagged
+    error = np.where(compared, errors(result, exact), 0)
+    finite = np.isfinite(result.cf + result.stanton + result.momentum_thickness).all("x").values
+    counts = {
+        "cases": len(cases),
+        "solved": solved,
+        "separated": separated & (truth == rg.Status.SEPARATED),
+        "falsely separated": separated & (truth != rg.Status.SEPARATED),
+        "missed separation": solved & (exact.separation.values < 0.98),
+        "not converged": status == rg.Status.NOT_CONVERGED,
+        "no reference": truth == rg.Status.NOT_CONVERGED,
+        "flagged as unresolved": flagged,
+        "solved but not finite": solved & ~finite,
+        "over 0.5 %": error > 0.005,
+        "over 1 %": error > BOUND,
+    }
+    return Counter({name: int(np.sum(count)) for name, count in counts.items()}), error.max()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=100_000)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    groups = list(itertools.product(FLOWS, SURFACES, (False, True)))
+    total, worst = Counter(), 0.0
+    for group in groups:
+        counts, largest = tally(anywhere(*group, -(-options.cases // len(groups)), options.seed))
+        total.update(counts)
+        worst = max(worst, largest)
+        if counts["over 1 %"] or counts["not converged"]:
+            print(*group, f"{largest:.2%}", dict(+counts), flush=True)
+    for name, count in total.items():
+        print(f"{name:24}{count:9,}")
+    ended = (total["solved"] + total["separated"]) / total["cases"]
+    print(f"Solved or truly separated: {ended:.3%}. Largest error: {worst:.2%}.")
+    return int(ended < 0.999 or worst > BOUND or total["solved but not finite"] > 0)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

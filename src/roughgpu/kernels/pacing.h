@@ -1,0 +1,28 @@
+// What the solution asks of the next step.
+#pragma once
+
+// What that step must resolve, as the square of a rate per metre: the bend in the layer's
+// scalars, which shows as the predictor's `miss`, and the edge flow's rate of change.
+INLINE Real unrest(const Station& at, const Stepper& stepper, const Past& past, Real x, Real miss,
+                   Real stride, Real past_stride, Real flow) {
+  Real run = x - stepper.start, distance = stepper.distance + stepper.step;
+  Real bend = 2.0 * miss / (stride * (stride + past_stride) * square(distance));
+  // An error near the nose fades as the layer grows.
+  Real weight = minimum(square_root(10.0 * run / (stepper.length - stepper.start)), 1.0);
+  Real total = select(stepper.taken > 1.5, UNREST_BEND * weight * bend, 0.0);
+  if constexpr (!GENERAL) return total;
+  Real stream = positive(absolute(logarithm(flow / past.flow[0])) / stepper.step - 1.0 / run);
+  Real speed = positive(absolute(at.acceleration) - 0.5 / run);
+  return total + select(past.starting, 0.0, UNREST_FLOW * (square(stream) + square(speed)));
+}
+
+// Where dense, tall elements begin, drag stops the flow among them before shear can reach it.
+// Cf dips for about one element height, at a near-singularity that hardly affects theta. This
+// rises from 0 to 1 as the dip begins, unless a pressure gradient or blowing is the cause.
+INLINE Real collapse(const Station& at, const Stepper& stepper, const Past& past,
+                     Real displacement) {
+  if constexpr (MODEL != ELEMENTS) return 0.0;
+  Real push = positive(at.blowing - at.acceleration * displacement);
+  Real fall = -past.friction_trend * positive(1.0 - push / square(past.layer.friction));
+  return clamp(COLLAPSE_SHARPNESS * (fall - COLLAPSE / square_root(stepper.pace)), 0.0, 1.0);
+}
