@@ -68,8 +68,9 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
 }
 
 // Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
+// If `damped`, only half of that change is made.
 INLINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
-                         const Layer& layer, Mask open, WallState& result) {
+                         const Layer& layer, Mask open, bool damped, WallState& result) {
   WallLaw<MODEL> law = at.wall_law(layer.friction);
   WallState wall;
   assemble_energy(batch, work, at, laws, layer, law, open, wall);
@@ -122,18 +123,16 @@ INLINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const El
   assign(open, result.excess, wall.excess);
   assign(open, result.form_drag, wall.form_drag);
   assign(open, result.roughness_reynolds, wall.roughness_reynolds);
-  assign(open, at.gas.wall_excess, excess);
+  assign(open, at.gas.wall_excess, damped ? 0.5 * (at.gas.wall_excess + excess) : excess);
 
   Real elements = follow * excess + lag, change = 0.0;
   for (int j = 0; j < at.last; ++j) {
     if (j > 0) excess = work(FACTOR, j) * excess + work(OFFSET, j);
     if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node) excess += work(BY_ELEMENTS, j) * elements;
-    if constexpr (GAS) {
-      Real before = work(EXCESS, j);
-      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before),
-                       change);
-    }
-    work(EXCESS, j) = GAS ? select(open, excess, work(EXCESS, j)) : excess;
+    Real before = work(EXCESS, j), after = damped ? 0.5 * (before + excess) : excess;
+    if constexpr (GAS)
+      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before), change);
+    work(EXCESS, j) = GAS ? select(open, after, before) : excess;
   }
   return change * at.gas.inverse_temperature;
 }

@@ -12,7 +12,7 @@ struct March {
   Past past;
   Tally tally;
   Layer layer;
-  Real status = Scalar(STATUS_NOT_CONVERGED), past_measure = 1e-9, start_passes = 0.0;
+  Real status = Scalar(STATUS_NOT_CONVERGED), past_measure = 1e-9, past_push = 0.0, rescues = 0.0;
   Mask running = true;
 
   INLINE March(const Batch& batch, Scratch work, int nodes)
@@ -44,11 +44,11 @@ struct March {
     Real tolerance = batch.number(TOLERANCE), size = 0.0;
     for (int iteration = 0; iteration < MOST_ITERATIONS && any(open); ++iteration) {
       Real change = correct_momentum(work, at, laws, layer, open);
-      if constexpr (GAS) change += 3.0 * solve_energy(batch, work, at, laws, layer, open, wall);
+      if constexpr (GAS) change += 3.0 * solve_energy(batch, work, at, laws, layer, open, iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0, wall);
       assign(open, size, change);
       if (iteration + 1 >= batch.option(FEWEST_ITERATIONS)) open = open & (size >= tolerance);
     }
-    if constexpr (!GAS) solve_energy(batch, work, at, laws, layer, running, wall);
+    if constexpr (!GAS) solve_energy(batch, work, at, laws, layer, running, false, wall);
     return running & (size < tolerance) & finite(wall.heat_flux + wall.excess);
   }
 
@@ -65,15 +65,27 @@ struct March {
     return behind;
   }
 
+  // A failed start goes on from where it got to, on a new grid. Any other failure steps shorter,
+  // until, in a collapsing canopy, short steps are the trouble: then a long one clears the place.
+  INLINE void retreat(Mask failed) {
+    Mask stuck = failed & !past.starting & (past.layer.thickness < 4.0 * at.canopy.crest) &
+                 (stepper.step < 0.1 * stepper.pace * stepper.distance) & (past_push < 0.5);
+    assign((failed & past.starting) | stuck, rescues, rescues + 1.0);
+    assign(failed & !past.starting, stepper.step, 0.4 * stepper.step);
+    assign(stuck, stepper.step, 0.25 * rescues * stepper.distance);
+    assign(stuck, stepper.leap, 1.0);
+  }
+
   // A march that cannot go on has separated if something is driving the wall stress to zero.
   INLINE void end_stalled(Mask failed) {
     Real run = stepper.distance + minimum(stepper.first_step, batch.number(FIRST_STATION));
     Mask stalled = running & !past.starting & (stepper.step < STALL * stepper.pace * run);
     stalled = stalled | (running & (past.layer.friction < 3e-4) & !failed);
     Mask falling = (past.friction_trend < -2.0) | (failed & (layer.friction < 0.5 * past.layer.friction));
+    falling = falling | (past_push > 3.0);
     Mask pushed = ((at.acceleration < 0.0) | (at.blowing > 0.0)) & !at.wake;
     assign(stalled & falling & pushed, status, Scalar(STATUS_SEPARATED));
-    running = running & !stalled & (start_passes < Scalar(MOST_START_PASSES));
+    running = running & !stalled & (rescues < Scalar(MOST_RESCUES));
   }
 
   // Writes the results that the new station completes, and goes on behind a break.
@@ -115,10 +127,8 @@ struct March {
     Mask failed = running & !solved;
     if (GENERAL && batch.option(PREDICT_ONSET)) solved = solved & !predict_onset(solved, x, sums.momentum);
 
-    // A failed start goes on from where it got to, on a new grid. Any other failure steps shorter.
     Mask moved = solved | (failed & past.starting & finite(sums.momentum + sums.energy));
-    assign(failed & past.starting, start_passes, start_passes + 1.0);
-    assign(failed & !past.starting, stepper.step, 0.4 * stepper.step);
+    retreat(failed);
     advance_profile(work, at, moved, GENERAL && batch.option(REGRID));
     recorder.keep(solved, KEPT_PLACE, logarithm(stepper.distance + stepper.step));
     keep_station(batch, work, recorder, at, layer, edge, wall, sums, solved);
@@ -130,7 +140,8 @@ struct March {
     past.set_trends(batch, at, layer, stride, stepper.taken > 0.5, solved);
     past.move(at, layer, moved);
     past.accept(at, edge, flow, sums.heat_reach, solved);
-    stepper.advance(batch, rate, collapse(at, stepper, past, sums.displacement), solved);
+    if constexpr (GENERAL) assign(solved, past_push, push(at, past, sums.displacement));
+ stepper.advance(batch, rate, collapse(at, stepper, past, sums.displacement), solved);
     conclude(x, solved, failed);
   }
 };

@@ -164,12 +164,14 @@ INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws&
   if (MODEL == HAN)
     assign(open, layer.displacement, layer.displacement * (1.0 + change[SIDES - 1]));
 
-  Real largest = 0.0;
-  for (int j = 0; j < at.last; ++j) {
-    Real step = work(OFFSET, j);
+  // In a hot layer, a small overshoot of the edge velocity would leave the gas no temperature.
+  Real heating = (absolute(at.gas.wall_excess) + 2.0 * at.gas.kinetic) * at.gas.inverse_temperature;
+  Real largest = 0.0, overshoot = 0.25 / (1.0 + heating);
+  for (int j = 0; j < at.last; ++j) { Real step = work(OFFSET, j);
     UNROLL for (int k = 1; k < SIDES; ++k) step += change[k] * work(OFFSET + k, j);
     step = select(open, clamp(step, -0.25, 0.25), 0.0);
     largest = maximum(absolute(step), largest);
+ if constexpr (GAS) step = minimum(step, 0.6 * positive(1.0 - work(VELOCITY, j)) + overshoot);
     work(VELOCITY, j) += step;
     if constexpr (GAS) work(EXCESS, j) -= at.gas.wall_excess * step;
   }

@@ -16,13 +16,18 @@ INLINE Real unrest(const Station& at, const Stepper& stepper, const Past& past, 
   return total + select(past.starting, 0.0, UNREST_FLOW * (square(stream) + square(speed)));
 }
 
+// Adverse pressure gradient and blowing, over the wall stress: Clauser's beta plus B.
+INLINE Real push(const Station& at, const Past& past, Real displacement) {
+  return positive(at.blowing - at.acceleration * displacement) / square(past.layer.friction);
+}
+
 // Where dense, tall elements begin, drag stops the flow among them before shear can reach it.
 // Cf dips for about one element height, at a near-singularity that hardly affects theta. This
 // rises from 0 to 1 as the dip begins, unless a pressure gradient or blowing is the cause.
 INLINE Real collapse(const Station& at, const Stepper& stepper, const Past& past,
                      Real displacement) {
   if constexpr (MODEL != ELEMENTS) return 0.0;
-  Real push = positive(at.blowing - at.acceleration * displacement);
-  Real fall = -past.friction_trend * positive(1.0 - push / square(past.layer.friction));
+  Real submerged = clamp(4.0 * at.canopy.crest / past.layer.thickness - 1.0, 0.0, 1.0);
+  Real fall = -past.friction_trend * submerged * positive(1.0 - 2.0 * push(at, past, displacement));
   return clamp(COLLAPSE_SHARPNESS * (fall - COLLAPSE / square_root(stepper.pace)), 0.0, 1.0);
 }

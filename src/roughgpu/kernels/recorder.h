@@ -90,10 +90,11 @@ struct Recorder {
       assign(due, profile_cursor, profile_cursor + 1.0);
     }
     while (batch.option(PROBE_COUNT) > 0) {
-      // A probe close behind a break moves downstream, to where the accuracy is meant to hold.
+      // A probe close behind a step moves downstream, to where the accuracy is meant to hold.
       Real run = stepper.length - stepper.start, clearance = PROBE_CLEARANCE * run;
       Real place = stepper.start + run * (FIRST_PROBE + probe_cursor * ((1 - FIRST_PROBE) / (PROBES - 1)));
-      place = minimum(clamp(stepper.origin + clearance, place, place + clearance), stepper.length);
+      assign(absolute(stepper.origin - stepper.onset) > 0.0, place, clamp(stepper.origin + clearance, place, place + clearance));
+ place = minimum(place, stepper.length);
       Mask due = where & (probe_cursor < Scalar(PROBES)) & (place <= x);
       if (!any(due)) break;
       write_probes(batch, stepper, due, place, blank);

@@ -66,7 +66,8 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
         "drive": drive,
     }
     turbulent, friction = _estimate(duct, density, viscosity / density)
-    spacing = wall_spacing(viscosity / density / friction, duct.fluid.prandtl)
+    unit = viscosity / density / friction
+    spacing = np.minimum(*(wall_spacing(unit, duct.fluid.prandtl, geometries[side]) for side in (0, -1)))
     value = np.abs(getattr(duct, duct._drive()))
     job.put(
         gap=duct._size(),

@@ -77,7 +77,7 @@ class Stream:
         if self.wall.varies:
             heating = np.minimum(heating, self.heating(flow._first_x(), speed))
         unit = 20 * self.state(speed)[2] / speed * heating * np.sqrt(np.sqrt(heating))
-        return wall_spacing(unit, flow.fluid.prandtl)
+        return wall_spacing(unit, flow.fluid.prandtl, flow.surface._geometry())
 
 
 def is_general(flow: BoundaryLayer) -> bool:
@@ -206,7 +206,7 @@ def _pack_first_station(job: Job, stream: Stream, knots: Array, pace: float) -> 
         first_station=x,
         start_exponent=exponent,
         start_growth=growth,
-        start_thickness=thickness * (0.5 + 0.5 * heating),
+        start_thickness=thickness * np.sqrt(heating),
         start_friction=np.sqrt((1.65 + 1.3 * exponent) * length / thickness),
         start_excess=stream.wall_excess(x, speed),
     )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roughgpu.arrays import Array
-from roughgpu.surfaces.base import Model
+from roughgpu.surfaces.base import Geometry, Model
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,11 @@ RESOLUTIONS = {
 FLOAT64_TOLERANCE = 1e-6
 
 
-def wall_spacing(viscous_length: Array, prandtl: Array) -> Array:
+def wall_spacing(viscous_length: Array, prandtl: Array, geometry: Geometry) -> Array:
     """The height below which nodes are evenly spaced: a few wall units, fewer at high Pr."""
-    return 6 * viscous_length / np.cbrt(np.maximum(prandtl, 1))
+    spacing = 6 * viscous_length / np.cbrt(np.maximum(prandtl, 1))
+    if geometry.model != Model.HAN:
+        return spacing
+    # Han's mixing length grows with k+ right at the wall, which thins the conduction sublayer.
+    height_plus = geometry.height.largest() / viscous_length
+    return spacing / np.hypot(1, 0.02 * geometry.sand_slope * height_plus * np.sqrt(prandtl))
