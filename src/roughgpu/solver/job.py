@@ -54,17 +54,21 @@ class Job:
         value = self.fields[name].coefficients[0, -1] if name in self.fields else 0.0
         return np.broadcast_to(value, self.cases)
 
+    def sample(self, name: str, x: Array) -> Array:
+        """A field's value at each case's own x."""
+        return self.fields[name].at(x) if name in self.fields else np.zeros(self.cases)
+
     def rows(self, name: str) -> Array:
         return self.fields[name].coefficients[:, 0]
 
-    def take(self, cases: Any) -> Job:
+    def take(self, cases: slice) -> Job:
         fields = {
             name: replace(track, coefficients=track.coefficients[..., cases])
             if track.coefficients.shape[-1] > 1
             else track
             for name, track in self.fields.items()
         }
-        return replace(self, cases=len(np.arange(self.cases)[cases]), fields=fields)
+        return replace(self, cases=len(range(self.cases)[cases]), fields=fields)
 
     def pack(self) -> Packed:
         precision = self.variant.precision

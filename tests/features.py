@@ -1,0 +1,75 @@
+"""A small batch for every physical feature, for the tests that compare back ends and batches."""
+
+import numpy as np
+from common import AIR, WATER, plate
+
+import roughgpu as rg
+
+SPEEDS = np.array([20.0, 45.0, 70.0])
+SIZES = np.array([0.5e-3, 1e-3, 2e-3])
+STEP = rg.Along([0, 0.8, 1.6], np.outer(SIZES, [0, 1, 0]), "steps")
+HAN = rg.SandGrain(height=SIZES, model="han")
+FLUX = rg.WallHeatFlux(rg.Along([0, 0.5], [0, 2e3], "steps"))
+
+
+def edge(values, kind="smooth"):
+    return rg.Along(np.linspace(0, 2.4, len(values)), np.outer(SPEEDS, values), kind)
+
+
+def case(**changes):
+    return plate(**{"velocity": SPEEDS} | changes)
+
+
+LAYERS = {
+    "hemispheres": case(),
+    "smooth": case(surface=rg.Smooth()),
+    "spheres": case(surface=rg.Spheres(diameter=SIZES, spacing=6e-3)),
+    "segments": case(surface=rg.SphericalSegments(diameter=4e-3, height=SIZES, spacing=8e-3)),
+    "cones": case(surface=rg.Cones(diameter=2e-3, height=SIZES, apex_height=3e-3, spacing=6e-3)),
+    "cylinders": case(surface=rg.Cylinders(diameter=1e-3, height=SIZES, spacing=6e-3)),
+    "packed": case(surface=rg.PackedSpheres(diameter=SIZES)),
+    "populations": case(surface=rg.random_population(diameter=1e-3, spacing=3e-3, seed=[1, 2, 3])),
+    "own constants": case(closure=rg.Closure(kappa=[0.38, 0.4, 0.42], drag_exponent=[0, -0.1, -0.2], nusselt_exponent=0.6, damping=24)),
+    "1983 law": case(closure=rg.Closure(nusselt_law="1983")),
+    "adiabatic": case(wall=rg.Adiabatic()),
+    "flux step": case(wall=FLUX),
+    "conduction": case(conduction=rg.ElementConduction(conductivity=0.2, contact_resistance=500)),
+    "stagnation": case(velocity=edge([0, 0.7, 1, 0.95])),
+    "separation": case(velocity=edge([1, 0.2], "linear"), surface=rg.Smooth()),
+    "cone": case(radius=rg.Along([0, 2.4], [0, 0.4])),
+    "transition": case(transition=rg.Transition(onset=[0.1, 0.2, 0.3])),
+    "predicted onset": case(transition=rg.Transition(), surface=rg.SandGrain(height=SIZES / 10)),
+    "blowing": case(blowing=[-0.05, 0.02, 0.1], closure=rg.Closure(damping_law="cebeci"), surface=rg.Smooth()),
+    "roughness step": case(surface=rg.Hemispheres(diameter=STEP, spacing=5e-3)),
+    "measured start": case(start=rg.Start(0.1, 1e-3, 1.6)),
+    "wake": case(wake=2.0),
+    "cebeci-chang": case(surface=rg.SandGrain(height=STEP)),
+    "han 1": case(surface=HAN, wake=1.0),
+    "han 2": case(surface=rg.SandGrain(height=SIZES, model="han", thermal_model=2, roughness_type="hama"), wall=FLUX),
+    "gas": case(velocity=SPEEDS * 15, fluid=rg.Air(pressure=2e4)),
+    "gas in a gradient": case(velocity=edge([8, 9, 10]), fluid=rg.Air(), surface=rg.SandGrain(height=SIZES / 10), wall=rg.Adiabatic()),
+}
+SPHERES = rg.Spheres(diameter=SIZES, spacing=8e-3)
+DUCTS = {
+    "pipe": rg.Pipe(diameter=0.05, velocity=[0.01, 1, 10], fluid=WATER, surface=SPHERES),
+    "sand pipe": rg.Pipe(diameter=0.05, pressure_gradient=SPEEDS * 10, fluid=AIR, surface=rg.SandGrain(height=SIZES)),
+    "channel": rg.Channel(gap=0.04, width=0.17, max_velocity=SPEEDS / 10, fluid=WATER, surface=SPHERES, opposite=HAN),
+}  # fmt: skip
+EVERYTHING = LAYERS | DUCTS
+
+
+def solve(name, cases=None, **options):
+    x = [0.3, 0.85, 2.4] if name in LAYERS else None
+    if name in ("wake", "han 1"):
+        x.append(3.2)
+    return rg.solve(EVERYTHING[name] if cases is None else cases, x, profiles=True, **options)
+
+
+def difference(found, expected):
+    """The largest difference in any variable, relative to its largest value in the case."""
+    worst = 0.0
+    for name, values in expected.items():
+        assert (found[name].isnull() == values.isnull()).all(), name
+        scale = abs(values).max([dim for dim in values.dims if dim != "case"]) + 1e-20
+        worst = max(worst, float((abs(found[name].astype(float) - values) / scale).fillna(0).max()))
+    return worst
