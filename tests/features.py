@@ -70,6 +70,7 @@ def difference(found, expected):
     worst = 0.0
     for name, values in expected.items():
         assert (found[name].isnull() == values.isnull()).all(), name
-        scale = abs(values).max([dim for dim in values.dims if dim != "case"]) + 1e-20
+        size = expected.momentum_thickness if name == "total_enthalpy_thickness" else values
+        scale = abs(size).max([dim for dim in values.dims if dim != "case"]) + 1e-20
         worst = max(worst, float((abs(found[name].astype(float) - values) / scale).fillna(0).max()))
     return worst

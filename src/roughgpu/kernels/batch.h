@@ -23,8 +23,13 @@ struct Batch {
 
   INLINE Real number(int field, int row = 0) const {
     Real value = read(field, row, 0);
-    if (describe(field, ENTRY_PER_CASE))
+    if (WIDTH == 1 || !describe(field, ENTRY_PER_CASE)) return value;
+    if (first + WIDTH <= cases) {
+      const Scalar* source = inputs + (describe(field, ENTRY_OFFSET) + row) * cases + first;
+      for (int i = 0; i < WIDTH; ++i) set_lane(value, i, source[i]);
+    } else {
       for (int i = 1; i < WIDTH; ++i) set_lane(value, i, read(field, row, i));
+    }
     return value;
   }
 
@@ -53,13 +58,31 @@ struct Batch {
       for (int i = 0; first + i < cases; ++i) target[i] = lane(value, i);
   }
 
-  // Writes row + cursor, with a cursor for each lane.
-  INLINE void write(Mask where, long long row, Real cursor, Real value) const {
-    if (!any((!where) | (absolute(cursor - lane(cursor, 0)) > 0.0)))
-      return write(row + int(lane(cursor, 0)), value);
-    for (int i = 0; i < WIDTH; ++i)
-      if (lane(where, i) && first + i < cases)
-        outputs[(row + int(lane(cursor, i))) * cases + first + i] = lane(value, i);
+  // Where some lanes write, each at its own cursor. Finding this once serves all of a result's rows.
+  struct Targets {
+    int count = 0, lanes[WIDTH];
+    long long offsets[WIDTH];
+  };
+
+  INLINE Targets targets(Mask where, Real cursor) const {
+    Targets found;
+    for (int i = 0; i < WIDTH; ++i) {
+      int slot = WIDTH == 1 ? 0 : found.count;
+      found.lanes[slot] = i;
+      found.offsets[slot] = int(lane(cursor, i)) * cases + first + i;
+      found.count += lane(where, i) && first + i < cases;
+    }
+    return found;
+  }
+
+  // Writes values[k] into row + k stride + cursor.
+  template <int Count>
+  INLINE void write(const Targets& to, long long row, long long stride, const Real (&values)[Count], int count = Count) const {
+    for (int i = 0; i < WIDTH && i < to.count; ++i) {
+      Scalar* target = outputs + row * cases + to.offsets[i];
+      UNROLL for (int k = 0; k < Count; ++k)
+        if (k < count) target[k * stride * cases] = lane(values[k], to.lanes[i]);
+    }
   }
 };
 

@@ -14,6 +14,7 @@ struct March {
   Layer layer;
   Real status = Scalar(STATUS_NOT_CONVERGED), past_measure = 1e-9, past_push = 0.0, rescues = 0.0;
   Mask running = true;
+ Mask lost = true;  // the layer came out far from its guess, and so from its grid
 
   INLINE March(const Batch& batch, Scratch work, int nodes)
       : batch(batch), work(work), laws(batch), at(new_station(batch)), stepper(batch),
@@ -24,10 +25,8 @@ struct March {
   }
 
   INLINE void predict(Real stride, Real past_stride, bool first) {
-    if (first && any(past.starting)) {
-      guess_profile(work, at, past.layer.thickness, past.starting);
-      layer.friction = square_root(square(layer.friction) + 0.4 * at.canopy.frontal);
-    }
+    if (any(past.starting & lost)) guess_profile(work, at, past.layer.thickness, past.starting & lost);
+    if (first) assign(past.starting, layer.friction, square_root(square(layer.friction) + 0.4 * at.canopy.frontal));
     if (GENERAL && any(past.fresh)) {
       remap_profile(work, at, past.fresh);
       assign(past.fresh, past.layer.thickness, layer.thickness);
@@ -46,7 +45,7 @@ struct March {
       Real change = correct_momentum(work, at, laws, layer, open);
       if constexpr (GAS) change += 3.0 * solve_energy(batch, work, at, laws, layer, open, iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0, wall);
       assign(open, size, change);
-      if (iteration + 1 >= batch.option(FEWEST_ITERATIONS)) open = open & (size >= tolerance);
+      open = open & (size >= tolerance);
     }
     if constexpr (!GAS) solve_energy(batch, work, at, laws, layer, running, false, wall);
     return running & (size < tolerance) & finite(wall.heat_flux + wall.excess);
@@ -123,7 +122,8 @@ struct March {
     Real miss = 2.0 * absolute(logarithm(layer.thickness / expected));
     Real stress_miss = 2.0 * absolute(logarithm(layer.friction / past.layer.friction) - past.friction_trend * stride);
     Mask abrupt = (stepper.taken > 1.5) & (stepper.leap <= 0.0) & (stress_miss > 0.7);
-    solved = solved & (miss < select(past.starting, 0.4, 1.0)) & !abrupt;
+    lost = !(miss < select(past.starting, 0.4, 1.0));
+ solved = solved & !lost & !abrupt;
     Mask failed = running & !solved;
     if (GENERAL && batch.option(PREDICT_ONSET)) solved = solved & !predict_onset(solved, x, sums.momentum);
 

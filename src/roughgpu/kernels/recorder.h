@@ -109,8 +109,8 @@ struct Recorder {
     Real capacity = edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
     Real thermal = batch.option(WALL_FLUX) ? at(KEPT_EXCESS) : at(KEPT_HEAT_FLUX) / capacity;
     long long first = SUMMARY_ROWS + (long long)batch.option(RESULT_COUNT) * positions + (long long)PROFILE_ROWS * nodes * profiles;
-    batch.write(due, first, probe_cursor, select(blank, not_a_number(), exponential(at(KEPT_LOG_STRESS))));
-    batch.write(due, first + PROBES, probe_cursor, select(blank, not_a_number(), thermal / edge.kinetic));
+    Real values[] = {select(blank, not_a_number(), exponential(at(KEPT_LOG_STRESS))), select(blank, not_a_number(), thermal / edge.kinetic)};
+    batch.write(batch.targets(due, probe_cursor), first, PROBES, values);
   }
 
   // Ahead of the first station only a stagnation point or a measured start has values.
@@ -136,9 +136,8 @@ struct Recorder {
     auto over = [&](Real value, Real difference) {
       return select(absolute(difference) > SAME_TEMPERATURE * total, value / difference, none);
     };
-    auto put = [&](int row, Real value) {
-      batch.write(due, SUMMARY_ROWS + (long long)row * positions, cursor, select(blank, none, value));
-    };
+    Real values[OUT_ROWS];
+    auto put = [&](int row, Real value) { values[row] = select(blank, none, value); };
     Real capacity = edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
     Real surface = excess - edge.kinetic * square(centre);
     put(OUT_CF, select(nose, none, select(wake, 0.0, 2.0 * exponential(at(KEPT_LOG_STRESS)))));
@@ -153,9 +152,10 @@ struct Recorder {
     put(OUT_THICKNESS, thickness);
     put(OUT_SHAPE_FACTOR, displacement / momentum);
     put(OUT_FORM_DRAG_FRACTION, at(KEPT_FORM_SHARE));
-    if (batch.option(RESULT_COUNT) <= OUT_RECOVERY_FACTOR) return;
+    
     put(OUT_RECOVERY_FACTOR, select(wake | nose, none, 1.0 + excess / edge.kinetic));
     put(OUT_CENTRELINE_VELOCITY, centre * edge.velocity);
+ batch.write(batch.targets(due, cursor), SUMMARY_ROWS, positions, values, batch.option(RESULT_COUNT));
   }
 
   INLINE void write_profiles(const Batch& batch, const Stepper& stepper, Mask due, Real x,
@@ -164,16 +164,13 @@ struct Recorder {
     Edge edge(batch, x);
     blank = blank | singular(batch, x);
     long long first = SUMMARY_ROWS + (long long)batch.option(RESULT_COUNT) * positions;
+    Batch::Targets targets = batch.targets(due, profile_cursor);
     for (int j = 0; j < nodes; ++j) {
-      Real velocity = at(KEPT_COUNT + j * PROFILE_ROWS + PROFILE_VELOCITY);
-      for (int k = 0; k < PROFILE_ROWS; ++k) {
-        Real value = at(KEPT_COUNT + j * PROFILE_ROWS + k);
-        if (k == PROFILE_VELOCITY) value *= edge.velocity;
-        if (k == PROFILE_TEMPERATURE)
-          value += batch.number(TOTAL_TEMPERATURE) - edge.kinetic * square(velocity);
-        batch.write(due, first + (long long)(k * nodes + j) * profiles, profile_cursor,
-                    select(blank, not_a_number(), value));
-      }
+      Real values[PROFILE_ROWS];
+      UNROLL for (int k = 0; k < PROFILE_ROWS; ++k) values[k] = select(blank, not_a_number(), at(KEPT_COUNT + j * PROFILE_ROWS + k));
+      values[PROFILE_TEMPERATURE] += batch.number(TOTAL_TEMPERATURE) - edge.kinetic * square(values[PROFILE_VELOCITY]);
+      values[PROFILE_VELOCITY] *= edge.velocity;
+      batch.write(targets, first + (long long)j * profiles, (long long)nodes * profiles, values);
     }
   }
 };

@@ -10,7 +10,7 @@ from roughgpu.solver.status import OutsideRange, Status
 from roughgpu.surfaces.base import LEVELS, Model, Shape
 
 OPTIONS: Final = [
-    "nodes", "canopy_cells", "far_cells", "fewest_iterations", "most_attempts", "position_count",
+    "nodes", "canopy_cells", "far_cells",  "most_attempts", "position_count",
     "profile_count", "result_count", "shape", "opposite_shape", "han_thermal",
     "opposite_han_thermal", "nusselt_1983", "adaptive_damping", "wall_flux", "conduction",
     "measured_start", "predict_onset", "regrid", "drive", "probe_count",

@@ -24,6 +24,9 @@ from roughgpu.surfaces.base import Model
 from roughgpu.surfaces.sections import element_conductance
 
 
+FIRST_REYNOLDS = 400
+
+
 @dataclass(frozen=True)
 class Request:
     """Where results and profiles are wanted: sorted x, or x / length if `relative`."""
@@ -113,7 +116,7 @@ def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, pr
         "nodes": nodes,
         "canopy_cells": resolution.canopy_cells,
         "far_cells": resolution.far_cells,
-        "fewest_iterations": resolution.fewest_iterations,
+        
         "position_count": len(request.positions),
         "profile_count": len(request.profile_positions),
         "result_count": len(result_names(flow)),
@@ -195,6 +198,9 @@ def _pack_first_station(job: Job, stream: Stream, knots: Array, pace: float) -> 
         return
     if (knots > 0).any():
         x = np.clip(0.1 * pace * knots[knots > 0][0], 1e-3 * x, x)
+    # The first guess is laminar, so the first station stays at a low Reynolds number.
+    speed = stream.velocity.at(x)
+    x = x / np.hypot(1, x * speed / (FIRST_REYNOLDS * stream.state(speed)[2]))
     speed = stream.velocity.at(x)
     exponent = np.clip(x * stream.velocity.at(x, 1) / speed, -0.05, 4)
     spreading = np.maximum(x * stream.radius.at(x, 1) / stream.radius.at(x), 0)

@@ -18,7 +18,6 @@ class Resolution:
     far_cells: int  # beyond the edge
     pace: float  # the step at the trailing edge, over the length
     tolerance: float  # on Newton's last correction; what is left is about its square
-    fewest_iterations: int
     error: float  # the relative error allowed in Cf and St
     finest_level: int  # the most that a hard case is refined
 
@@ -45,9 +44,9 @@ class Resolution:
 
 
 RESOLUTIONS = {
-    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 1, 0.02, 8),
-    "standard": Resolution(14, 26, 4, 0.14, 5e-3, 2, 0.005, 8),
-    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 2, 0.001, 4),
+    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 0.02, 8),
+    "standard": Resolution(14, 26, 4, 0.14, 8e-3, 0.005, 8),
+    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 0.001, 4),
 }
 # In float64, results are fit for finite differences.
 FLOAT64_TOLERANCE = 1e-6

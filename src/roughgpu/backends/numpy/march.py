@@ -34,14 +34,16 @@ class March:
         self.past, self.history, self.recorder = Past(job), History(job), Recorder(job, self.stepper)
         self.tally = Tally(self.recorder)
         self.status, self.running = np.full(job.cases, Status.NOT_CONVERGED), np.ones(job.cases, bool)
+        self.lost = np.ones(job.cases, bool)
         self.past_measure = np.full(job.cases, 1e-9)
         self.past_push, self.rescues = np.zeros((2, job.cases))
 
     def predict(self, lead: Array, first: bool) -> None:
         at, past, layer = self.at, self.past, self.layer
-        if first and past.starting.any():
-            self.history.guess(at, past.layer.thickness, past.starting)
-            layer.friction = np.sqrt(layer.friction**2 + 0.4 * at.grid.total_frontal)
+        if (past.starting & self.lost).any():
+            self.history.guess(at, past.layer.thickness, past.starting & self.lost)
+        if first:
+            assign(layer, past.starting, friction=np.sqrt(layer.friction**2 + 0.4 * at.grid.total_frontal))
         if past.fresh.any():
             self.history.remap(at, past.fresh)
             assign(past.layer, past.fresh, thickness=layer.thickness)
@@ -57,8 +59,7 @@ class March:
                 damped = iteration >= layout.UNDAMPED_ITERATIONS and iteration % 2 == 0
                 change += 3 * solve_energy(self.at, self.layer, open_, damped, wall)
             size = np.where(open_, change, size)
-            if iteration + 1 >= job.options["fewest_iterations"]:
-                open_ = open_ & (size >= tolerance)
+            open_ = open_ & (size >= tolerance)
             if not open_.any():
                 break
         if not job.variant.gas:
@@ -125,7 +126,8 @@ class March:
         sums, miss = integrate(at), 2 * abs(np.log(layer.thickness / expected))
         stress_miss = 2 * abs(np.log(layer.friction / past.layer.friction) - past.friction_trend * stride)
         abrupt = (stepper.taken > 1.5) & (stepper.leap <= 0) & (stress_miss > 0.7)
-        solved &= (miss < np.where(past.starting, 0.4, 1)) & ~abrupt
+        self.lost = ~(miss < np.where(past.starting, 0.4, 1))
+        solved &= ~self.lost & ~abrupt
         failed = self.running & ~solved
         if job.options.get("predict_onset"):
             solved &= ~self.predict_onset(solved, x, sums.momentum)
