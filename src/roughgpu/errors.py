@@ -38,3 +38,7 @@ def choose(name: str, value: object, choices: Iterable[object]) -> None:
     allowed = list(choices)
     if not isinstance(value, str | int | None) or value not in allowed:
         raise InputError(f"{name} cannot be {value!r}. {suggest(value, allowed)}")
+
+
+def missing_extra(what: str, extra: str) -> str:
+    return f'{what} needs the `{extra}` extra. In the project\'s folder: pip install ".[{extra}]"'

@@ -9,7 +9,9 @@ INLINE Real unrest(const Station& at, const Stepper& stepper, const Past& past, 
   Real bend = 2.0 * miss / (stride * (stride + past_stride) * square(distance));
   // An error near the nose fades as the layer grows.
   Real weight = minimum(square_root(10.0 * run / (stepper.length - stepper.start)), 1.0);
-  Real total = select(stepper.taken > 1.5, UNREST_BEND * weight * bend, 0.0);
+  // Over very short steps the miss is mostly rounding, and must not shorten them further.
+  bend = minimum(UNREST_BEND * weight * bend, 1.0 / square(SHORTEST_BEND * run));
+  Real total = select(stepper.taken > 1.5, bend, 0.0);
   if constexpr (!GENERAL) return total;
   Real stream = positive(absolute(logarithm(flow / past.flow[0])) / stepper.step - 1.0 / run);
   Real speed = positive(absolute(at.acceleration) - 0.5 / run);

@@ -53,6 +53,11 @@ def doubts(flow: BoundaryLayer) -> Array:
     return np.broadcast_to(ramp(functools.reduce(np.maximum, shares), 1, 1.2), len(flow))
 
 
+def caution(flow: BoundaryLayer) -> Array:
+    """A factor on the estimated error. Behind the nose, a dense canopy converges less regularly."""
+    return 1 + 2 * ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
+
+
 def _frontal_density(geometry: Geometry) -> Array:
     if geometry.model != Model.ELEMENTS:
         return np.zeros(1)

@@ -112,6 +112,7 @@ COLLAPSE_SHARPNESS: Final = 3.0
 LEAP_FADE: Final = 0.25
 STALL: Final = 3e-4
 UNREST_BEND: Final = 2.5
+SHORTEST_BEND: Final = 0.02
 UNREST_FLOW: Final = 4.0
 ZONE_STEPS: Final = 3.0
 # Where two resolutions are compared, in shares of the wall's length.

@@ -1,7 +1,8 @@
 """The profile at a measured start.
 
 It is the model's own flat-plate profile, over the same wall, at the given momentum thickness.
-Coles's wake function is then blended in until the shape factor matches too.
+Coles's wake function is then blended in, or the profile made fuller, until the shape factor
+matches too.
 """
 
 from __future__ import annotations
@@ -43,7 +44,8 @@ def add_start_profile(job: Job, momentum: Array, shape_factor: Array | None, bac
 
     def blended(share: Any) -> tuple[Array, Array, Array, Array]:
         """The profiles, and their momentum and displacement thicknesses."""
-        mixed = velocity + share * (wake - velocity)
+        fuller = velocity / (velocity + np.exp(2 * share) * (1 - velocity))
+        mixed = np.where(share < 0, fuller, velocity + share * (wake - velocity))
         warm = excess - excess[0] * (mixed - velocity)
         density = (total - kinetic) / (total + warm - kinetic * mixed**2) if job.variant.gas else 1
         mass = density * mixed
@@ -69,7 +71,7 @@ def add_start_profile(job: Job, momentum: Array, shape_factor: Array | None, bac
     job.options["measured_start"] = True
     job.put(
         start_thickness=results["thickness"] * scale,
-        start_friction=np.sqrt(0.5 * results["cf"]) * np.maximum(1 - share, 0.2),
+        start_friction=np.sqrt(0.5 * results["cf"]) * np.maximum(np.exp(-share), 0.2),
         start_excess=excess[0],
     )
 

@@ -15,6 +15,7 @@ from roughgpu.backends.choice import Backend
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.walls import WallTemperature
 from roughgpu.solver import layout
+from roughgpu.solver.difficulty import caution
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import Resolution
@@ -27,6 +28,10 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 REFINE_FROM, REFINE_TO = 1.4, 1.8
 # Close to separation no resolution gives a small relative error.
 UPSTREAM, WEAKEST = 0.9, 0.07
+
+
+# Differences over shorter steps drown in rounding.
+FINEST_FLOAT32_PACE = 0.02
 
 
 class Run(NamedTuple):
@@ -78,11 +83,14 @@ class Marcher:
 
     def _weight(self, flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
         """From 0, where two resolutions agree well enough, to 1."""
-        change = _discrepancy(flow, coarse, fine) / self.resolution.error
+        change = caution(flow) * _discrepancy(flow, coarse, fine) / self.resolution.error
         return ramp(change, REFINE_FROM, REFINE_TO)
 
     def _march(self, flow: BoundaryLayer, level: float, request: Request, probing: bool) -> Run:
-        job = pack_march(flow, request, self.resolution.refined(level), self.precision, probing)
+        resolution = self.resolution.refined(level)
+        job = pack_march(flow, request, resolution, self.precision, probing)
+        if resolution.pace < FINEST_FLOAT32_PACE:
+            job.variant = job.variant._replace(precision="float64")
         if flow.start is not None:
             with np.errstate(all="ignore"):  # a failed case is NaN from here on
                 add_start_profile(job, flow.start.momentum_thickness, flow.start.shape_factor, self.backend)

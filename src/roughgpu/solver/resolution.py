@@ -44,7 +44,7 @@ class Resolution:
 
 
 RESOLUTIONS = {
-    "fast": Resolution(8, 16, 3, 0.26, 3e-2, 0.02, 8),
+    "fast": Resolution(8, 16, 3, 0.26, 1.5e-2, 0.02, 8),
     "standard": Resolution(14, 26, 4, 0.14, 8e-3, 0.005, 8),
     "fine": Resolution(36, 72, 10, 0.05, 1e-3, 0.001, 4),
 }

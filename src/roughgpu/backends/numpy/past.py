@@ -46,7 +46,8 @@ class Past:
         run, distance = x - stepper.start, stepper.distance + stepper.step
         bend = 2 * miss / (strides[0] * (strides[0] + strides[1]) * distance**2)
         weight = np.fmin(np.sqrt(10 * run / (stepper.length - stepper.start)), 1)
-        total = np.where(stepper.taken > 1.5, layout.UNREST_BEND * weight * bend, 0)
+        bend = np.fmin(layout.UNREST_BEND * weight * bend, 1 / (layout.SHORTEST_BEND * run) ** 2)
+        total = np.where(stepper.taken > 1.5, bend, 0)
         if not stepper.general:
             return total
         stream = positive(abs(np.log(flow / self.flow[0])) / stepper.step - 1 / run)
