@@ -46,11 +46,16 @@ VARIABLES = {
     "opposite_nusselt": ("1", "Nusselt number of the opposite wall"),
     "opposite_form_drag_fraction": ("1", "form drag's share of the opposite wall's stress"),
     "profile_temperature_deficit": ("1", "(wall temperature - temperature) / (wall - bulk temperature)"),
+    "invalid_reason": ("1", "why the sampled inputs are invalid"),
+    "rerun": ("1", "1 where the case was solved again at a finer resolution"),
     "k_plus": ("1", "roughness height in wall units"),
     "velocity_shift": ("1", "fall of the logarithmic velocity profile, in wall units"),
     "temperature_shift": ("1", "fall of the logarithmic temperature profile, in wall units"),
     "sand_height": ("m", "equivalent sand height"),
 }
+
+
+RESULT_NAMES = list(VARIABLES)[list(VARIABLES).index("status") : list(VARIABLES).index("invalid_reason")]
 
 
 def attributes(name: str, relative: bool = False) -> dict[str, Any]:

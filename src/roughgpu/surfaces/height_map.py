@@ -166,5 +166,8 @@ class TracePair(Irregular):
     def _slice(self) -> Slices:
         for doubt in dict.fromkeys(self.along.doubts() + self.across.doubts()):
             warnings.warn(doubt, RangeWarning, stacklevel=2)
+        return self._cut()
+
+    def _cut(self) -> Slices:
         along, across = (trace.heights - trace._elevation() for trace in (self.along, self.across))
         return slice_heights(along, across, (self.along.step, self.across.step), 0.0)
