@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from roughgpu.version import __version__
 
 _PUBLIC = {
+    "analysis.roughness_function": ["equivalent_sand_height", "roughness_function"],
     "cases.along": ["Along"],
     "cases.boundary_layer": ["BoundaryLayer"],
     "cases.closure": ["Closure"],

@@ -18,7 +18,8 @@ class Closure(Component):
 
     C_D = drag_coefficient Re_d^drag_exponent, and Nu_d = nusselt_coefficient Re_d^nusselt_exponent
     Pr^prandtl_exponent. `nusselt_law="1983"` takes the four-piece law, scaled by
-    nusselt_coefficient / 1.7. `damping_law="cebeci"` lets A+ follow pressure gradient and blowing.
+    nusselt_coefficient / 1.7. A `damping_law` of "cebeci" or "kays-moffat" lets a boundary
+    layer's A+ follow its pressure gradient and blowing.
     """
 
     drag_coefficient: Number = number("", "not negative", 10**0.375)
@@ -36,7 +37,7 @@ class Closure(Component):
     def _check(self) -> None:
         self._set("nusselt_law", str(self.nusselt_law))
         choose("Closure.nusselt_law", self.nusselt_law, ("1990", "1983"))
-        choose("Closure.damping_law", self.damping_law, ("constant", "cebeci"))
+        choose("Closure.damping_law", self.damping_law, ("constant", "cebeci", "kays-moffat"))
         for name in ("drag_exponent", "nusselt_exponent", "prandtl_exponent"):
             value = getattr(self, name)
             require(abs(value) <= 1, f"Closure.{name}", value, "give a value from -1 to 1")

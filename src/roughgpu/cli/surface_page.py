@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from roughgpu import correlations
+from roughgpu.analysis import correlations
 from roughgpu.analysis.roughness_function import equivalent_sand_height
 from roughgpu.study.plots import BLUE, ORANGE, styled
 from roughgpu.study.summary import TextTable

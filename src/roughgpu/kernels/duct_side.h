@@ -77,8 +77,8 @@ struct DuctSide {
     Real low = work(VELOCITY, j), rise = work(VELOCITY, j + 1) - low;
     Length inner = law.length(y, low + 0.5 * rise, {});
     Sloped length;
-    if constexpr (PIPE) {  // Nikuradse's length over 0.4 y
-      Real z = 1.0 - y * curvature, share = (1.0 + z) * (0.35 + 0.15 * square(z));
+    if constexpr (PIPE) {  // nearly a parabola across the pipe; 0.48 is set by the Superpipe
+ Real share = 1.0 - 0.48 * y * curvature;
       length = {inner.value * share, share};
     } else {
       length = rounded_minimum(inner.value, outer_length * depth, 0.4 * work(SPACING, j),

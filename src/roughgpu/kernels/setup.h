@@ -10,7 +10,7 @@ INLINE Station new_station(const Batch& batch) {
   at.outer_length = batch.number(OUTER_LENGTH);
   at.sand_slope = batch.number(SAND_SLOPE);
   at.edge_sharpness = batch.number(EDGE_SHARPNESS);
-  at.adaptive_damping = batch.option(ADAPTIVE_DAMPING);
+  at.damping_law = batch.option(DAMPING_LAW);
   return at;
 }
 

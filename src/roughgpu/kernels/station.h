@@ -39,12 +39,12 @@ struct Station {
   Real wall;        // the wall's excess temperature, or its heat flux
   Real element_resistance = 0.0;
   Mask wake = false;
-  bool adaptive_damping;
+  int damping_law;
 
   INLINE WallLaw<MODEL> wall_law(Real friction) const {
     Properties at_wall = gas.at(0.0, gas.wall_excess);
     WallLaw<MODEL> law(kappa, damping, friction, viscosity, at_wall, sand_height, sand_slope);
-    if (GENERAL && adaptive_damping) law.adapt_damping(blowing, acceleration, at_wall);
+    if (GENERAL && damping_law != CONSTANT) law.adapt_damping(damping_law, blowing, acceleration, at_wall);
     return law;
   }
 

@@ -37,6 +37,15 @@ INLINE Sloped damping_factor(Real z, Real p) {
   return {square_root(maximum(squared, 0.01)), select(squared > 0.01, slope, 0.0)};
 }
 
+// Kays and Moffat's divisor of A+, for v+ and a p+ that is positive when favourable. Their
+// flat-plate A+ is 25 where the default here is 26.
+INLINE Sloped kays_moffat_factor(Real v, Real p) {
+  Real a = select(v < 0.0, 9.0, 7.1);
+  Real gradient = p * select(p < 0.0, 2.9, 4.25 / maximum(1.0 + 10.0 * v, 0.1));
+  Real factor = 1.0 + a * (v - gradient);
+  return {(26.0 / 25) * maximum(factor, 0.1), select(factor > 0.1, a * (3.0 * gradient - v) / factor, 0.0)};
+}
+
 template <int Model>
 struct WallLaw {
   Real kappa, rate, rate_slope = 1.0;
@@ -64,11 +73,11 @@ struct WallLaw {
     }
   }
 
-  INLINE void adapt_damping(Real blowing, Real acceleration, Properties wall) {
+  INLINE void adapt_damping(int law, Real blowing, Real acceleration, Properties wall) {
     if constexpr (Model == HAN) return;
     Real mass_flux = wall.density * wall_friction;
-    Sloped factor = damping_factor(11.8 * blowing / mass_flux,
-                                   11.8 * acceleration * wall_unit / (mass_flux * wall_friction));
+    Real v = blowing / mass_flux, p = acceleration * wall_unit / (mass_flux * wall_friction);
+    Sloped factor = law == CEBECI ? damping_factor(11.8 * v, 11.8 * p) : kays_moffat_factor(v, p);
     rate *= factor.value;
     rate_slope += factor.slope;
   }

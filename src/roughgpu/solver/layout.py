@@ -12,7 +12,7 @@ from roughgpu.surfaces.base import LEVELS, Model, Shape
 OPTIONS: Final = [
     "nodes", "canopy_cells", "far_cells",  "most_attempts", "position_count",
     "profile_count", "result_count", "shape", "opposite_shape", "han_thermal",
-    "opposite_han_thermal", "nusselt_1983", "adaptive_damping", "wall_flux", "conduction",
+    "opposite_han_thermal", "nusselt_1983", "damping_law", "wall_flux", "conduction",
     "measured_start", "predict_onset", "regrid", "drive", "probe_count",
 ]  # fmt: skip
 SURFACE_FIELDS: Final = [
@@ -81,6 +81,12 @@ class Regrid(IntEnum):
     AT_EVERY_BREAK = 2
 
 
+class Damping(IntEnum):
+    CONSTANT = 0
+    CEBECI = 1
+    KAYS_MOFFAT = 2
+
+
 class Drive(IntEnum):
     BY_BULK = 0
     BY_PEAK = 1
@@ -139,7 +145,7 @@ def header() -> str:
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)
-    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Drive, *OutsideRange)}
+    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Damping, *Drive, *OutsideRange)}
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {
         name: value

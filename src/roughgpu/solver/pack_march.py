@@ -89,6 +89,7 @@ def is_general(flow: BoundaryLayer) -> bool:
         any(isinstance(value, Along) for _, value in flow._leaves())
         or any(extra is not None for extra in extras)
         or not isinstance(flow.transition, Tripped)
+        or flow.closure.damping_law == "kays-moffat"
     )
 
 

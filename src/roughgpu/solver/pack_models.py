@@ -7,6 +7,7 @@ import numpy as np
 from roughgpu.arrays import Array
 from roughgpu.cases.closure import NUSSELT_1990, Closure
 from roughgpu.solver.job import Job
+from roughgpu.solver.layout import Damping
 from roughgpu.surfaces.base import Geometry, Model
 from roughgpu.surfaces.sand import han_thermal_constant
 
@@ -19,7 +20,7 @@ def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
         factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
     # A cell's mean diameter is a power mean, whose limit at an exponent of zero is not a formula.
     exponent = np.where(np.abs(closure.drag_exponent) < 1e-6, -1e-6, closure.drag_exponent)
-    job.options |= {"nusselt_1983": four_piece, "adaptive_damping": closure.damping_law == "cebeci"}
+    job.options |= {"nusselt_1983": four_piece, "damping_law": Damping[closure.damping_law.upper().replace("-", "_")]}
     job.put(
         drag_coefficient=closure.drag_coefficient,
         drag_exponent=exponent,

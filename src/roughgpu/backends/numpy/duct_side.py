@@ -67,9 +67,8 @@ class DuctSide:
         """At the faces: the rise in velocity, the eddy viscosity, its slope, and the inner length."""
         grid, rise = self.grid, np.diff(self.velocity, axis=0)
         inner = self.law.length(grid.face_height, self.velocity[:-1] + 0.5 * rise, Properties())
-        if self.job.variant.pipe:  # Nikuradse's length over 0.4 y
-            z = 1 - grid.face_height * self.curvature
-            share = (1 + z) * (0.35 + 0.15 * z**2)
+        if self.job.variant.pipe:  # nearly a parabola across the pipe
+            share = 1 - 0.48 * grid.face_height * self.curvature
             length = inner.value * share
         else:
             length, share = rounded_minimum(inner.value, self.job.number("outer_length") * self.depth, 0.4 * grid.spacing)

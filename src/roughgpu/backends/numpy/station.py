@@ -60,8 +60,8 @@ class Station:
 
     def wall_law(self, friction: Array) -> WallLaw:
         law = WallLaw(self.job, self.model, friction, self.viscosity, self.gas.at_wall(), self.sand_height)
-        if self.job.variant.general and self.job.options["adaptive_damping"]:
-            law.adapt_damping(self.blowing, self.acceleration)
+        if self.job.variant.general and (kind := self.job.options["damping_law"]):
+            law.adapt_damping(kind, self.blowing, self.acceleration)
         return law
 
     def at_nodes(self, nodes: slice = slice(-1)) -> Properties:

@@ -9,6 +9,7 @@ import numpy as np
 from roughgpu.arrays import Array
 from roughgpu.backends.numpy.laws import Properties, clamp, exp
 from roughgpu.solver.job import Job
+from roughgpu.solver.layout import Damping
 from roughgpu.surfaces.base import Model
 
 
@@ -16,6 +17,22 @@ class Length(NamedTuple):
     value: Array
     by_friction: Array  # per log of the friction velocity
     by_velocity: Array
+
+
+def _cebeci(z: Array, p: Array) -> tuple[Array, Array]:
+    """The divisor of A+, and the slope of its logarithm."""
+    z = clamp(z, -20, 20)
+    growth = exp(z)
+    mean = np.where(abs(z) < 0.01, 1 + z * (0.5 + z / 6), (growth - 1) / z)
+    squared = growth - p * mean
+    slope = 0.5 * (p * (growth + 2 * mean) - z * growth) / squared
+    return np.sqrt(np.fmax(squared, 0.01)), np.where(squared > 0.01, slope, 0)
+
+
+def _kays_moffat(v: Array, p: Array) -> tuple[Array, Array]:
+    a, gradient = np.where(v < 0, 9, 7.1), p * np.where(p < 0, 2.9, 4.25 / np.fmax(1 + 10 * v, 0.1))
+    factor = 1 + a * (v - gradient)
+    return 26 / 25 * np.fmax(factor, 0.1), np.where(factor > 0.1, a * (3 * gradient - v) / factor, 0)
 
 
 class WallLaw:
@@ -41,19 +58,13 @@ class WallLaw:
             self.amplitude_slope = np.where(factor > 1, 3 - 2 * share, 0) - 1
             self.rate = self.kappa / self.wall_friction
 
-    def adapt_damping(self, blowing: Array, acceleration: Array) -> None:
-        """Cebeci's N, which divides A+."""
+    def adapt_damping(self, law: int, blowing: Array, acceleration: Array) -> None:
         if self.model == Model.HAN:
             return
         mass_flux = self.wall.density * self.wall_friction
-        z = clamp(11.8 * blowing / mass_flux, -20, 20)
-        p = 11.8 * acceleration * self.wall_unit / (mass_flux * self.wall_friction)
-        growth = exp(z)
-        mean = np.where(abs(z) < 0.01, 1 + z * (0.5 + z / 6), (growth - 1) / z)
-        squared = growth - p * mean
-        self.rate = self.rate * np.sqrt(np.fmax(squared, 0.01))
-        slope = 0.5 * (p * (growth + 2 * mean) - z * growth) / squared
-        self.rate_slope = 1 + np.where(squared > 0.01, slope, 0)
+        v, p = blowing / mass_flux, acceleration * self.wall_unit / (mass_flux * self.wall_friction)
+        factor, slope = _cebeci(11.8 * v, 11.8 * p) if law == Damping.CEBECI else _kays_moffat(v, p)
+        self.rate, self.rate_slope = self.rate * factor, 1 + slope
 
     def length(self, y: Array, velocity: Any, local: Properties) -> Length:
         if self.model == Model.HAN:  # his eq. 5

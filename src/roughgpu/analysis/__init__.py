@@ -1,0 +1,1 @@
+"""Classical methods and diagnostics, in plain NumPy."""
