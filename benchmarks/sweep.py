@@ -17,13 +17,17 @@ X = np.array([0.1, 0.15, 0.22, 0.3, 0.35, 0.42, 0.55, 0.63, 0.68, 0.8, 0.9, 1.0]
 BOUND = 0.01
 # "Clear of separation" is upstream of this share of its x, with Cf above this share of its peak.
 UPSTREAM, WEAKEST = 0.85, 0.1
+# A Stanton number below this share of its peak has its error counted against that share.
+NEAR_ZERO = 0.1
 
 
 def errors(result: Any, exact: Any) -> Any:
     """The largest error of Cf or St in each case, clear of separation."""
     end = np.fmin(result.separation, exact.separation).fillna(np.inf)
     clear = (result.x < UPSTREAM * end) & (exact.cf > WEAKEST * exact.cf.max("x"))
-    relative = [abs(result[name] / exact[name] - 1) for name in ("cf", "stanton")]
+    
+    scale = np.maximum(abs(exact.stanton), NEAR_ZERO * abs(exact.stanton).max("x"))
+    relative = [abs(result.cf / exact.cf - 1), abs(result.stanton - exact.stanton) / scale]
     return np.maximum(*relative).fillna(np.inf).where(clear, 0).max("x").values
 
 

@@ -65,13 +65,16 @@ struct March {
   }
 
   // A failed start goes on from where it got to, on a new grid. Any other failure steps shorter,
-  // until, in a collapsing canopy, short steps are the trouble: then a long one clears the place.
+  // until, in a collapsing canopy or just behind a break, short steps are the trouble: then a
+  // long one clears the place.
   INLINE void retreat(Mask failed) {
-    Mask stuck = failed & !past.starting & (past.layer.thickness < 4.0 * at.canopy.crest) &
-                 (stepper.step < 0.1 * stepper.pace * stepper.distance) & (past_push < 0.5);
+    Mask collapsing = (past.layer.thickness < 4.0 * at.canopy.crest) & (stepper.step < 0.1 * stepper.pace * stepper.distance);
+    Mask at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin) & (stepper.step < 0.2 * stepper.first_step);
+    Mask stuck = failed & !past.starting & (collapsing | at_break) & (past_push < 0.5) & (rescues < Scalar(MOST_RESCUES - 1));
     assign((failed & past.starting) | stuck, rescues, rescues + 1.0);
     assign(failed & !past.starting, stepper.step, 0.4 * stepper.step);
-    assign(stuck, stepper.step, 0.25 * rescues * stepper.distance);
+    Real restart = select(at_break, minimum(2.0 * square(rescues) * stepper.first_step, 0.01 * stepper.origin), 0.0);
+    assign(stuck, stepper.step, 0.25 * rescues * stepper.distance + restart);
     assign(stuck, stepper.leap, 1.0);
   }
 

@@ -116,7 +116,7 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     places = np.linspace(layout.FIRST_PROBE, 1, layout.PROBES)[:, None]
     clear = (places < reach) & (stress > WEAKEST * np.fmax.reduce(stress))
     # Where heat transfer passes through zero, its error counts against its size elsewhere.
-    floor = 0.1 * (stress if isinstance(flow.wall, WallTemperature) else 1) + 0.05 * np.fmax.reduce(thermal)
+    floor = 0.03 * (stress if isinstance(flow.wall, WallTemperature) else 1) + 0.02 * np.fmax.reduce(thermal)
     with np.errstate(all="ignore"):
         change = np.maximum(stress_change / stress, thermal_change / np.maximum(thermal, floor))
         change = np.maximum(np.where(clear, change, 0).max(axis=0), 0.4 * np.abs(ends[0] / ends[1] - 1))

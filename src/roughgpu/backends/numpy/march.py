@@ -79,11 +79,15 @@ class March:
 
     def retreat(self, failed: Array) -> None:
         stepper, past = self.stepper, self.past
-        stuck = failed & ~past.starting & (past.layer.thickness < 4 * self.at.grid.crest)
-        stuck &= (stepper.step < 0.1 * stepper.pace * stepper.distance) & (self.past_push < 0.5)
+        collapsing = (past.layer.thickness < 4 * self.at.grid.crest) & (stepper.step < 0.1 * stepper.pace * stepper.distance)
+        at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin)
+        at_break &= stepper.step < 0.2 * stepper.first_step
+        stuck = failed & ~past.starting & (collapsing | at_break) & (self.past_push < 0.5)
+        stuck &= self.rescues < layout.MOST_RESCUES - 1
         self.rescues += (failed & past.starting) | stuck
         assign(stepper, failed & ~past.starting, step=0.4 * stepper.step)
-        assign(stepper, stuck, step=0.25 * self.rescues * stepper.distance, leap=1)
+        restart = np.where(at_break, np.fmin(2 * self.rescues**2 * stepper.first_step, 0.01 * stepper.origin), 0)
+        assign(stepper, stuck, step=0.25 * self.rescues * stepper.distance + restart, leap=1)
 
     def end_stalled(self, failed: Array) -> None:
         at, stepper, past = self.at, self.stepper, self.past
