@@ -35,7 +35,9 @@ def main(count: int = 1000) -> int:
     for shape in SHAPES:
         cases = plates(shape, count)
         exact = converged(cases)
-        errors = {name: largest_error(rg.solve(cases, X, accuracy=name), exact) for name in RESOLUTIONS}
+        errors = {
+            name: largest_error(rg.solve(cases, X, accuracy=name), exact) for name in RESOLUTIONS
+        }
         missed |= not all(error <= RESOLUTIONS[name].error for name, error in errors.items())
         print(f"{shape:14}", *(f"{error:9.2%}" for error in errors.values()), flush=True)
     return int(missed)

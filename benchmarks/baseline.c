@@ -98,7 +98,8 @@ double march(double length, double speed, double diameter, double spacing, doubl
     solve(eta, k, drift, sink, source, 1, 0, g);
     if (step == 0) continue;
     double heat = k[0] * (1 - g[1]) / eta[1];
-    for (int j = 1; j < NODES - 1; ++j) heat += drag[j] * (1 - g[j]) * 0.5 * (eta[j + 1] - eta[j - 1]);
+    for (int j = 1; j < NODES - 1; ++j)
+      heat += drag[j] * (1 - g[j]) * 0.5 * (eta[j + 1] - eta[j - 1]);
     cf[step - 1] = 2 * stress / reynolds;
     st[step - 1] = heat / (reynolds * (1 - 0.5 * eckert));
   }

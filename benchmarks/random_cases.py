@@ -82,11 +82,19 @@ def anywhere(flow: str, surface: str, gas: bool, count: int, seed: int = 0) -> A
         speed, total = mach * 317.0, 250 * (1 + 0.2 * mach**2)
         density = reynolds * 1.6e-5 / speed
         fluid = rg.Air(pressure=density * 287.05 * 250, prandtl=rng.uniform(0.5, 1, count))
-        hot = total * np.where(rng.random(count) < 0.7, rng.uniform(0.3, 0.7, count), rng.uniform(1.2, 1.5, count))
+        hot = total * np.where(
+            rng.random(count) < 0.7, rng.uniform(0.3, 0.7, count), rng.uniform(1.2, 1.5, count)
+        )
     else:
-        mach, speed, density = np.zeros(count), log_uniform(rng, 1, 30, count), np.full(count, 1000.0)
+        mach, speed, density = (
+            np.zeros(count),
+            log_uniform(rng, 1, 30, count),
+            np.full(count, 1000.0),
+        )
         prandtl = log_uniform(rng, 0.5, 6 if surface == "han-2" else 100, count)
-        fluid = rg.Fluid(density=1000.0, viscosity=1000 * speed / reynolds, specific_heat=4000.0, prandtl=prandtl)
+        fluid = rg.Fluid(
+            density=1000.0, viscosity=1000 * speed / reynolds, specific_heat=4000.0, prandtl=prandtl
+        )
         hot = np.full(count, 300.0)
     arguments = {
         "length": 1.0, "velocity": speed, "temperature": 250.0, "fluid": fluid,
@@ -99,17 +107,25 @@ def anywhere(flow: str, surface: str, gas: bool, count: int, seed: int = 0) -> A
     if flow == "gradient":
         arguments["velocity"] = rg.Along(x, speed[:, None] * (1 + change * x**2), "smooth")
     if flow == "corners":
-        arguments["velocity"] = rg.Along([0, 0.33, 0.66, 1], speed[:, None] * (1 + 0.6 * change * [0, 0, 1, 0.8]))
+        arguments["velocity"] = rg.Along(
+            [0, 0.33, 0.66, 1], speed[:, None] * (1 + 0.6 * change * [0, 0, 1, 0.8])
+        )
     if flow == "stagnation":
         angle = rng.uniform(1.2, 2.6, (count, 1))
         arguments["velocity"] = rg.Along(x, speed[:, None] * np.sin(angle * x), "smooth")
     if flow == "thermal steps":
         rise = (hot - (total if gas else 250))[:, None] * [0.3, 0.6, 1]
-        arguments["wall"] = rg.WallTemperature(rg.Along([0, 0.33, 0.66], rise + (total[:, None] if gas else 250), "steps"))
+        arguments["wall"] = rg.WallTemperature(
+            rg.Along([0, 0.33, 0.66], rise + (total[:, None] if gas else 250), "steps")
+        )
     if flow == "blowing":
-        arguments["blowing"] = density * speed * rng.uniform(-0.003, 0.001, count) / (1 + 0.1 * mach**2)
+        arguments["blowing"] = (
+            density * speed * rng.uniform(-0.003, 0.001, count) / (1 + 0.1 * mach**2)
+        )
     if flow == "transition":
-        arguments["transition"] = rg.Transition(onset=rng.uniform(0.02, 0.5, count) * np.minimum(1, 1e7 / reynolds))
+        arguments["transition"] = rg.Transition(
+            onset=rng.uniform(0.02, 0.5, count) * np.minimum(1, 1e7 / reynolds)
+        )
     if flow == "cone":
         arguments["radius"] = rg.Along([0, 1], [0, 0.2])
     if flow == "start":

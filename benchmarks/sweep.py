@@ -25,7 +25,7 @@ def errors(result: Any, exact: Any) -> Any:
     """The largest error of Cf or St in each case, clear of separation."""
     end = np.fmin(result.separation, exact.separation).fillna(np.inf)
     clear = (result.x < UPSTREAM * end) & (exact.cf > WEAKEST * exact.cf.max("x"))
-    
+
     scale = np.maximum(abs(exact.stanton), NEAR_ZERO * abs(exact.stanton).max("x"))
     relative = [abs(result.cf / exact.cf - 1), abs(result.stanton - exact.stanton) / scale]
     return np.maximum(*relative).fillna(np.inf).where(clear, 0).max("x").values

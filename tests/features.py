@@ -29,7 +29,11 @@ LAYERS = {
     "cylinders": case(surface=rg.Cylinders(diameter=1e-3, height=SIZES, spacing=6e-3)),
     "packed": case(surface=rg.PackedSpheres(diameter=SIZES)),
     "populations": case(surface=rg.random_population(diameter=1e-3, spacing=3e-3, seed=[1, 2, 3])),
-    "own constants": case(closure=rg.Closure(kappa=[0.38, 0.4, 0.42], drag_exponent=[0, -0.1, -0.2], nusselt_exponent=0.6, damping=24)),
+    "own constants": case(
+        closure=rg.Closure(
+            kappa=[0.38, 0.4, 0.42], drag_exponent=[0, -0.1, -0.2], nusselt_exponent=0.6, damping=24
+        )
+    ),
     "1983 law": case(closure=rg.Closure(nusselt_law="1983")),
     "adiabatic": case(wall=rg.Adiabatic()),
     "flux step": case(wall=FLUX),
@@ -39,15 +43,25 @@ LAYERS = {
     "cone": case(radius=rg.Along([0, 2.4], [0, 0.4])),
     "transition": case(transition=rg.Transition(onset=[0.1, 0.2, 0.3])),
     "predicted onset": case(transition=rg.Transition(), surface=rg.SandGrain(height=SIZES / 10)),
-    "blowing": case(blowing=[-0.05, 0.02, 0.1], closure=rg.Closure(damping_law="cebeci"), surface=rg.Smooth()),
+    "blowing": case(
+        blowing=[-0.05, 0.02, 0.1], closure=rg.Closure(damping_law="cebeci"), surface=rg.Smooth()
+    ),
     "roughness step": case(surface=rg.Hemispheres(diameter=STEP, spacing=5e-3)),
     "measured start": case(start=rg.Start(0.1, 1e-3, 1.6)),
     "wake": case(wake=2.0),
     "cebeci-chang": case(surface=rg.SandGrain(height=STEP)),
     "han 1": case(surface=HAN, wake=1.0),
-    "han 2": case(surface=rg.SandGrain(height=SIZES, model="han", thermal_model=2, roughness_type="hama"), wall=FLUX),
+    "han 2": case(
+        surface=rg.SandGrain(height=SIZES, model="han", thermal_model=2, roughness_type="hama"),
+        wall=FLUX,
+    ),
     "gas": case(velocity=SPEEDS * 15, fluid=rg.Air(pressure=2e4)),
-    "gas in a gradient": case(velocity=edge([8, 9, 10]), fluid=rg.Air(), surface=rg.SandGrain(height=SIZES / 10), wall=rg.Adiabatic()),
+    "gas in a gradient": case(
+        velocity=edge([8, 9, 10]),
+        fluid=rg.Air(),
+        surface=rg.SandGrain(height=SIZES / 10),
+        wall=rg.Adiabatic(),
+    ),
 }
 SPHERES = rg.Spheres(diameter=SIZES, spacing=8e-3)
 DUCTS = {

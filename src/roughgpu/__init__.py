@@ -38,7 +38,14 @@ _PUBLIC = {
     "surfaces.populations": ["DiameterTable", "ElementList", "random_population"],
     "surfaces.sliced": ["stack_surfaces"],
     "surfaces.sand": ["SandGrain"],
-    "surfaces.shapes": ["Cones", "Cylinders", "Hemispheres", "PackedSpheres", "Spheres", "SphericalSegments"],
+    "surfaces.shapes": [
+        "Cones",
+        "Cylinders",
+        "Hemispheres",
+        "PackedSpheres",
+        "Spheres",
+        "SphericalSegments",
+    ],
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = ["__version__", *_HOMES]

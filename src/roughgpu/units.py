@@ -48,10 +48,17 @@ def _registry() -> Any:
 
 
 def _candidates(unit: str) -> list[Any]:
-    text = re.sub("[·⋅]", " ", plain(unit)).replace("**", "^").replace("°", "deg").replace("deg ", "deg")
+    text = (
+        re.sub("[·⋅]", " ", plain(unit))
+        .replace("**", "^")
+        .replace("°", "deg")
+        .replace("deg ", "deg")
+    )
     text = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text)
     # Pint evaluates what it is given, so only names and one-digit powers reach it.
-    if len(text) > 40 or not re.fullmatch(r"(?:1/)?(?:[A-Za-z_%()/* ]|\^-?\d(?![\d^]|\)*\s*\^))+", text):
+    if len(text) > 40 or not re.fullmatch(
+        r"(?:1/)?(?:[A-Za-z_%()/* ]|\^-?\d(?![\d^]|\)*\s*\^))+", text
+    ):
         return []
     text = re.sub(r"(?i)\bmm\b", "mm", text)
     lowered = re.sub("[a-z]+", lambda word: _SPELLINGS.get(word[0], word[0]), text.lower())
@@ -76,7 +83,11 @@ def convert(values: Any, unit: str, target: str, name: str, difference: bool = F
     for candidate in _candidates(unit):
         if candidate.is_compatible_with(target):
             converted = _registry().Quantity(values, candidate).m_as(target)
-            return converted - _registry().Quantity(0.0, candidate).m_as(target) if difference else converted
+            return (
+                converted - _registry().Quantity(0.0, candidate).m_as(target)
+                if difference
+                else converted
+            )
     wanted = f"a unit such as {target}" if target else "no unit"
     raise InputError(f"{name} is in {unit!r}, but needs {wanted}.")
 
@@ -86,7 +97,9 @@ def quantity(text: str, target: str, name: str, difference: bool = False) -> flo
     match = _QUANTITY.fullmatch(plain(text))
     if not match or (target and not match[2]):
         example = f'"1.5 {target}"' if target else "1.5"
-        raise InputError(f"{name} is {text!r:.60}. Write a number with a decimal point, such as {example}.")
+        raise InputError(
+            f"{name} is {text!r:.60}. Write a number with a decimal point, such as {example}."
+        )
     return float(convert(float(match[1]), (match[2] or "").strip(), target, name, difference))
 
 
@@ -96,6 +109,21 @@ def si_unit(unit: str) -> str | None:
         return ""
     if length_factor(unit):
         return "m"
-    known = ("m/s", "K", "Pa", "Pa s", "Pa/m", "kg/m^3", "W/m^2", "J/(kg K)", "W/(m K)", "K/W", "kg/(m^2 s)", "m^2/s", "m^2", "")
+    known = (
+        "m/s",
+        "K",
+        "Pa",
+        "Pa s",
+        "Pa/m",
+        "kg/m^3",
+        "W/m^2",
+        "J/(kg K)",
+        "W/(m K)",
+        "K/W",
+        "kg/(m^2 s)",
+        "m^2/s",
+        "m^2",
+        "",
+    )
     candidates = _candidates(unit)
     return next((si for found in candidates for si in known if found.is_compatible_with(si)), None)

@@ -31,11 +31,15 @@ def physical(valid: Any, name: str, values: Any, fix: str) -> Array:
 def within(name: str, values: Any, low: float, high: float) -> None:
     values = np.asarray(values)
     if (outside := (values < low) | (values > high)).any():
-        message = f"{name} is {values[outside][0]:g}, outside the formula's range of {low:g} to {high:g}."
+        message = (
+            f"{name} is {values[outside][0]:g}, outside the formula's range of {low:g} to {high:g}."
+        )
         warnings.warn(message, RangeWarning, stacklevel=4)
 
 
-def formula(zero: tuple[str, ...] = (), signed: tuple[str, ...] = ()) -> Callable[[Callable[Arguments, Any]], Callable[Arguments, Any]]:
+def formula(
+    zero: tuple[str, ...] = (), signed: tuple[str, ...] = ()
+) -> Callable[[Callable[Arguments, Any]], Callable[Arguments, Any]]:
     """Numeric keywords must be finite and above zero, unless they may be `zero` or `signed`."""
 
     def decorate(function: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
@@ -45,8 +49,16 @@ def formula(zero: tuple[str, ...] = (), signed: tuple[str, ...] = ()) -> Callabl
             for name, given in keywords.items():
                 if not isinstance(given, bool | None):
                     value = as_array(name, given, 32)
-                    valid = np.isfinite(value) & ((value > 0) | (name in signed) | ((value == 0) & (name in zero)))
-                    fix = "give a finite number" + ("" if name in signed else ", zero or more" if name in zero else " above zero")
+                    valid = np.isfinite(value) & (
+                        (value > 0) | (name in signed) | ((value == 0) & (name in zero))
+                    )
+                    fix = "give a finite number" + (
+                        ""
+                        if name in signed
+                        else ", zero or more"
+                        if name in zero
+                        else " above zero"
+                    )
                     keywords[name], shapes[name] = physical(valid, name, value, fix), value.shape
             try:
                 np.broadcast_shapes(*shapes.values())

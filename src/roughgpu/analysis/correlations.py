@@ -19,7 +19,9 @@ __all__ = [
 
 
 def _slenderness(x: Array, sand_height: Array) -> Array:
-    return physical(x > sand_height, "x / sand_height", x / sand_height, "give a length above the sand height")
+    return physical(
+        x > sand_height, "x / sand_height", x / sand_height, "give a length above the sand height"
+    )
 
 
 def _log_reynolds(reynolds: Array) -> Array:
@@ -39,7 +41,11 @@ def mills_hang(*, x: Number, sand_height: Number, mean: bool = False) -> Array:
     """Local Cf of a fully rough plate, or its `mean` up to x (Jaffer, eq. 2). x / ks: 150 to 1.5e7."""
     ratio = _slenderness(x, sand_height)
     within("x / sand_height", ratio, 150, 1.5e7)
-    return (2.635 + 0.618 * np.log(ratio)) ** -2.57 if mean else (3.476 + 0.707 * np.log(ratio)) ** -2.46
+    return (
+        (2.635 + 0.618 * np.log(ratio)) ** -2.57
+        if mean
+        else (3.476 + 0.707 * np.log(ratio)) ** -2.46
+    )
 
 
 @formula()
@@ -72,8 +78,16 @@ def norris(*, friction_ratio: Number, prandtl: Number) -> Array:
 def kader_yaglom(*, reynolds: Number, cf: Number, pipe: bool = False) -> Array:
     """Nu of air on a plate's Re_x, or a `pipe`'s Re_D (Han, eqs. 18 and 17). Re: 1e4 to 1e9."""
     within("reynolds", reynolds, 1e4, 1e9)
-    resistance = 4.3 * np.log(reynolds * np.sqrt(cf)) - 2 if pipe else 4.3 * np.log(reynolds * cf) + 3.8
-    return reynolds * np.sqrt(cf) / physical(resistance > 0, "The denominator", resistance, "give a turbulent Reynolds number")
+    resistance = (
+        4.3 * np.log(reynolds * np.sqrt(cf)) - 2 if pipe else 4.3 * np.log(reynolds * cf) + 3.8
+    )
+    return (
+        reynolds
+        * np.sqrt(cf)
+        / physical(
+            resistance > 0, "The denominator", resistance, "give a turbulent Reynolds number"
+        )
+    )
 
 
 @formula(zero=("k_plus",))
@@ -88,7 +102,9 @@ def vilemas_adomaitis(*, displacement_reynolds: Number, k_plus: Number) -> tuple
 
 def _with_resistance(cf: Array, resistance: Array) -> Array:
     total = 1 + np.sqrt(cf / 2) * resistance
-    return cf / 2 / physical(total > 0, "Cf / 2 St", total, "give the Cf and k+ of a fully rough wall")
+    return (
+        cf / 2 / physical(total > 0, "Cf / 2 St", total, "give the Cf and k+ of a fully rough wall")
+    )
 
 
 @formula()

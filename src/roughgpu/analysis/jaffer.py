@@ -8,7 +8,14 @@ from scipy import special
 from roughgpu.analysis.arguments import formula, physical, within
 from roughgpu.arrays import Array, Number
 
-__all__ = ["admissible_height", "bilevel_nusselt", "friction", "nusselt", "sand_geometry", "scaled_colebrook"]
+__all__ = [
+    "admissible_height",
+    "bilevel_nusselt",
+    "friction",
+    "nusselt",
+    "sand_geometry",
+    "scaled_colebrook",
+]
 
 
 def _fully_rough(rq: Array, length: Array) -> Array:
@@ -42,16 +49,34 @@ def scaled_colebrook(*, reynolds: Number, rq: Number, length: Number) -> Array:
 
 @formula()
 def bilevel_nusselt(
-    *, reynolds: Number, prandtl: Number, rq: Number, length: Number, post_height: Number, post_length: Number, post_spacing: Number
+    *,
+    reynolds: Number,
+    prandtl: Number,
+    rq: Number,
+    length: Number,
+    post_height: Number,
+    post_length: Number,
+    post_spacing: Number,
 ) -> Array:
     """The mean Nusselt number of a plate of square posts (eq. 15). Re: 5,000 to 80,000."""
     within("reynolds", reynolds, 5e3, 8e4)
-    share = physical(post_length <= post_spacing, "post_length / post_spacing", post_length / post_spacing, "the posts overlap")
-    rough = np.minimum(reynolds, post_height / post_length * (post_height / length * 121e3 / 0.37) ** 1.25)
+    share = physical(
+        post_length <= post_spacing,
+        "post_length / post_spacing",
+        post_length / post_spacing,
+        "the posts overlap",
+    )
+    rough = np.minimum(
+        reynolds, post_height / post_length * (post_height / length * 121e3 / 0.37) ** 1.25
+    )
     shortness = (length / post_length) ** 0.2
     tops = (1 - share + share**2 * shortness) * 0.037 * (reynolds**0.8 - rough**0.8)
     sides = 2 * post_height * share / post_spacing * shortness * 0.0231 * prandtl ** (1 / 21)
-    sides = sides * (post_height / length) ** (9 / 35) * (reynolds ** (149 / 175) - rough ** (149 / 175))
+    sides = (
+        sides
+        * (post_height / length) ** (9 / 35)
+        * (reynolds ** (149 / 175) - rough ** (149 / 175))
+    )
     return np.cbrt(prandtl) * (rough * _fully_rough(rq, length) / 2 + tops + sides)
 
 
@@ -62,7 +87,12 @@ def sand_geometry(*, glue: Number, cell_area: Number) -> dict[str, Array]:
     Gives the `mean_height` in radii, and `ra` and `rq` in diameters.
     """
     glue = physical(glue < 2, "glue", glue, "give a depth below 2 radii")
-    area = physical(cell_area >= 2 * np.sqrt(3), "cell_area", cell_area, "the grains overlap; give at least 3.46")
+    area = physical(
+        cell_area >= 2 * np.sqrt(3),
+        "cell_area",
+        cell_area,
+        "the grains overlap; give at least 3.46",
+    )
     # A ring whose height over the centre is t has the area 2 pi t dt.
     low = np.maximum(glue - 1, 0)
     flat = area - np.pi * (1 - low**2)
@@ -79,6 +109,8 @@ def sand_geometry(*, glue: Number, cell_area: Number) -> dict[str, Array]:
 
 
 @formula()
-def admissible_height(*, velocity: Number, kinematic_viscosity: Number, schlichting: bool = False) -> Array:
+def admissible_height(
+    *, velocity: Number, kinematic_viscosity: Number, schlichting: bool = False
+) -> Array:
     """Jaffer's bound on the tallest element that adds no drag (eq. 17), or Schlichting's (eq. 16)."""
     return (100 if schlichting else 30) * kinematic_viscosity / velocity

@@ -31,11 +31,19 @@ def _smooth_intercept(closure: Closure) -> Array:
     return velocity + y[0] - np.log(y[-1]) / closure.kappa
 
 
-def _centre(surface: Surface, depth: Array, friction: Array, prandtl: Array, closure: Closure, backend: str) -> tuple[Array, Array, xr.Dataset]:
+def _centre(
+    surface: Surface, depth: Array, friction: Array, prandtl: Array, closure: Closure, backend: str
+) -> tuple[Array, Array, xr.Dataset]:
     """u+ and T+ on the centreline."""
     fluid = Fluid(density=1.0, viscosity=1e-6, specific_heat=1.0, prandtl=prandtl)
     channel = Channel(
-        gap=2 * depth, surface=surface, opposite=surface, fluid=fluid, pressure_gradient=friction**2 / depth, closure=closure, regime="turbulent"
+        gap=2 * depth,
+        surface=surface,
+        opposite=surface,
+        fluid=fluid,
+        pressure_gradient=friction**2 / depth,
+        closure=closure,
+        regime="turbulent",
     )
     result = solve(channel, accuracy="fine", profiles=True, backend=backend)
     bulk = 4 * depth * friction * prandtl / (1e-6 * result["nusselt"].values)
@@ -44,35 +52,70 @@ def _centre(surface: Surface, depth: Array, friction: Array, prandtl: Array, clo
 
 
 def roughness_function(
-    surface: Surface, k_plus: Any = DEFAULT_K_PLUS, *, prandtl: Number = 0.71, closure: Closure | None = None, backend: str = "auto"
+    surface: Surface,
+    k_plus: Any = DEFAULT_K_PLUS,
+    *,
+    prandtl: Number = 0.71,
+    closure: Closure | None = None,
+    backend: str = "auto",
 ) -> xr.Dataset:
     """`velocity_shift` and `temperature_shift` against k+, which is on the height of the crests.
 
     `sand_height` is that of the fully rough sand with the same velocity shift. It means little
     until it is some 70 wall units high.
     """
-    if not isinstance(surface, Surface) or any(track.varies for track in surface._geometry().tracks()):
+    if not isinstance(surface, Surface) or any(
+        track.varies for track in surface._geometry().tracks()
+    ):
         raise InputError("Give a surface that does not vary along the wall.")
-    closure, plus, prandtl = closure or Closure(), np.atleast_1d(as_array("k_plus", k_plus)), as_array("prandtl", prandtl)
+    closure, plus, prandtl = (
+        closure or Closure(),
+        np.atleast_1d(as_array("k_plus", k_plus)),
+        as_array("prandtl", prandtl),
+    )
     check_range("k_plus", plus, "positive")
-    count = common_count({"surface": surface._count(), "closure": closure._count(), "prandtl": prandtl.size})
+    count = common_count(
+        {"surface": surface._count(), "closure": closure._count(), "prandtl": prandtl.size}
+    )
     case, row = np.repeat(np.arange(count), len(plus)), np.tile(plus, count)
     height = np.broadcast_to(surface._geometry().height.largest(), count)[case]
     unit = np.where(height > 0, height, 1e-3) / row
-    shared = (unit * np.maximum(DEPTH * row, LEAST_DEPTH_PLUS), 1e-6 / unit, np.broadcast_to(prandtl, count)[case], closure._take(case), backend)
+    shared = (
+        unit * np.maximum(DEPTH * row, LEAST_DEPTH_PLUS),
+        1e-6 / unit,
+        np.broadcast_to(prandtl, count)[case],
+        closure._take(case),
+        backend,
+    )
     rough, smooth = _centre(surface._take(case), *shared), _centre(Smooth(), *shared)
-    shift, intercept = smooth[0] - rough[0], np.broadcast_to(_smooth_intercept(closure), count)[case]
+    shift, intercept = (
+        smooth[0] - rough[0],
+        np.broadcast_to(_smooth_intercept(closure), count)[case],
+    )
     values = {
         "velocity_shift": shift,
         "temperature_shift": smooth[1] - rough[1],
-        "sand_height": (height > 0) * unit * np.exp(closure._take(case).kappa * (shift + NIKURADSE_INTERCEPT - intercept)),
+        "sand_height": (height > 0)
+        * unit
+        * np.exp(closure._take(case).kappa * (shift + NIKURADSE_INTERCEPT - intercept)),
         "status": np.maximum(rough[2]["status"].values, smooth[2]["status"].values),
         "outside_range": rough[2]["outside_range"].values,
     }
-    variables: dict[str, Any] = {name: (("case", "k_plus"), value.reshape(count, len(plus))) for name, value in values.items()}
+    variables: dict[str, Any] = {
+        name: (("case", "k_plus"), value.reshape(count, len(plus)))
+        for name, value in values.items()
+    }
     return labelled(variables, {"case": np.arange(count), "k_plus": plus})
 
 
-def equivalent_sand_height(surface: Surface, k_plus: float = 1000.0, *, closure: Closure | None = None, backend: str = "auto") -> Array:
+def equivalent_sand_height(
+    surface: Surface,
+    k_plus: float = 1000.0,
+    *,
+    closure: Closure | None = None,
+    backend: str = "auto",
+) -> Array:
     """One height for each case. It falls slowly with k+, because the elements' drag coefficient does."""
-    return roughness_function(surface, [k_plus], closure=closure, backend=backend)["sand_height"].values[:, 0]
+    return roughness_function(surface, [k_plus], closure=closure, backend=backend)[
+        "sand_height"
+    ].values[:, 0]

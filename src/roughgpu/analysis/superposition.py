@@ -34,22 +34,45 @@ def _steps_and_ramps(name: str, quantity: Quantity, last: float) -> tuple[Array,
     if not isinstance(quantity, Along):
         quantity = Along([0.0], as_array(name, quantity).reshape(-1, 1), "steps")
     knots, values = quantity.x, np.atleast_2d(quantity.values)
-    if quantity.kind == "smooth" or knots[0] != 0 or (quantity.kind == "linear" and knots[-1] < last * (1 - 1e-9)):
-        raise InputError(f'{name} must be of kind "steps" or "linear", and run from x = 0 to {last:g}.')
+    if (
+        quantity.kind == "smooth"
+        or knots[0] != 0
+        or (quantity.kind == "linear" and knots[-1] < last * (1 - 1e-9))
+    ):
+        raise InputError(
+            f'{name} must be of kind "steps" or "linear", and run from x = 0 to {last:g}.'
+        )
     values = physical(np.isfinite(values), name, values, "give finite values")
     if quantity.kind == "steps":
         return knots, np.diff(values, prepend=0), 0 * values
-    return knots[:-1], values[:, :1] * (knots[:-1] == 0), np.diff(np.diff(values) / np.diff(knots), prepend=0)
+    return (
+        knots[:-1],
+        values[:, :1] * (knots[:-1] == 0),
+        np.diff(np.diff(values) / np.diff(knots), prepend=0),
+    )
 
 
-def _superpose(name: str, quantity: Quantity, x: Any, isothermal: Any, capacity: Any, responses: Any) -> tuple[Array, Array]:
+def _superpose(
+    name: str, quantity: Quantity, x: Any, isothermal: Any, capacity: Any, responses: Any
+) -> tuple[Array, Array]:
     """The sum of the responses to each jump and ramp, and the isothermal conductance."""
-    given = {"x": np.atleast_1d(as_array("x", x)), "isothermal": np.atleast_1d(as_array("isothermal", isothermal, 2)), "capacity": as_array("capacity", capacity)}
-    x, stanton, capacity = (physical((value > 0) & np.isfinite(value), key, value, "give a finite number above zero") for key, value in given.items())
+    given = {
+        "x": np.atleast_1d(as_array("x", x)),
+        "isothermal": np.atleast_1d(as_array("isothermal", isothermal, 2)),
+        "capacity": as_array("capacity", capacity),
+    }
+    x, stanton, capacity = (
+        physical((value > 0) & np.isfinite(value), key, value, "give a finite number above zero")
+        for key, value in given.items()
+    )
     if stanton.shape[-1] != len(x):
-        raise InputError(f"isothermal has shape {stanton.shape}. Give a value for each of the {len(x)} x.")
+        raise InputError(
+            f"isothermal has shape {stanton.shape}. Give a value for each of the {len(x)} x."
+        )
     knots, jumps, ramps = _steps_and_ramps(name, quantity, np.fmax.reduce(x))
-    cases = common_count({"isothermal": len(np.atleast_2d(stanton)), "capacity": capacity.size, name: len(jumps)})
+    cases = common_count(
+        {"isothermal": len(np.atleast_2d(stanton)), "capacity": capacity.size, name: len(jumps)}
+    )
     with np.errstate(all="ignore"):
         start = np.minimum(knots[:, None] / x, 1)
         step, ramp = responses(start, 1 - start**SPREAD)
@@ -76,7 +99,9 @@ def wall_excess(*, x: Any, isothermal: Any, heat_flux: Quantity, capacity: Numbe
     """How much warmer than the stream a wall with this heat flux is (eqs. 20 to 22)."""
 
     def responses(start: Array, reach: Array) -> tuple[Array, Array]:
-        step, moment = (_beta(DECAY, power / SPREAD, reach) / special.beta(DECAY, 1 - DECAY) for power in (1, 2))
+        step, moment = (
+            _beta(DECAY, power / SPREAD, reach) / special.beta(DECAY, 1 - DECAY) for power in (1, 2)
+        )
         return step, moment - start * step
 
     total, conductance = _superpose("heat_flux", heat_flux, x, isothermal, capacity, responses)

@@ -79,7 +79,9 @@ def choose_backend(
         raise BackendError(f"The {name} back end cannot run: {error}") from None
     if name == "cuda":
         run = functools.partial(cuda.run, device=device, on_device=on_device)
-        return Backend(name, run, functools.partial(cuda.upload, device=device) if on_device else np.asarray)
+        return Backend(
+            name, run, functools.partial(cuda.upload, device=device) if on_device else np.asarray
+        )
     if name == "cpu":
         return Backend(name, functools.partial(cpu.run, threads=threads))
     from roughgpu.backends.numpy import dispatch

@@ -49,7 +49,9 @@ def target_flags() -> tuple[str, ...]:
 
 def _run(command: list[str]) -> str:
     try:
-        done = subprocess.run(command, input="", capture_output=True, text=True, errors="replace", check=False)
+        done = subprocess.run(
+            command, input="", capture_output=True, text=True, errors="replace", check=False
+        )
     except OSError as error:
         raise BackendError(f"the C++ compiler {command[0]} cannot be run: {error}") from None
     if done.returncode:

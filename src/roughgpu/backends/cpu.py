@@ -30,7 +30,11 @@ def _load(variant: Variant, environment: tuple[str | None, ...]) -> ctypes.CDLL:
     except OSError as error:
         raise BackendError(f"the compiled kernel cannot be stored or loaded: {error}") from None
     library.solve_range.restype = None
-    library.solve_range.argtypes = [*[ctypes.c_void_p] * 5, *[ctypes.c_longlong] * 3, ctypes.c_void_p]
+    library.solve_range.argtypes = [
+        *[ctypes.c_void_p] * 5,
+        *[ctypes.c_longlong] * 3,
+        ctypes.c_void_p,
+    ]
     return library
 
 

@@ -31,7 +31,9 @@ def _cupy() -> Any:
     try:
         import cupy
     except ImportError as error:
-        raise BackendError(NO_CUPY if error.name == "cupy" else f"CuPy fails to load: {error}") from None
+        raise BackendError(
+            NO_CUPY if error.name == "cupy" else f"CuPy fails to load: {error}"
+        ) from None
     return cupy
 
 
@@ -54,7 +56,9 @@ def _probe(cupy: Any, device: int | None) -> tuple[bool, str]:
             return False, "a test kernel gave a wrong answer on the device"
         number = cupy.cuda.Device(device).id
         name = cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
-    except Exception as error:  # CuPy raises unrelated types for driver, library and compiler faults
+    except (
+        Exception
+    ) as error:  # CuPy raises unrelated types for driver, library and compiler faults
         return False, f"no usable CUDA device ({type(error).__name__}: {error})"
     return True, f"{name} (device {number} of {count}), CuPy {cupy.__version__}"
 
@@ -97,7 +101,9 @@ def _pinned(cupy: Any, shape: tuple[int, int], dtype: Any) -> Array:
     return np.frombuffer(memory, dtype, size).reshape(shape)
 
 
-def _start(cupy: Any, job: Job, packed: Packed, cases: slice, stream: Any, on_device: bool) -> Chunk:
+def _start(
+    cupy: Any, job: Job, packed: Packed, cases: slice, stream: Any, on_device: bool
+) -> Chunk:
     count, precision = cases.stop - cases.start, job.variant.precision
     with stream:
         # Everything is allocated first, so that running out of memory leaves nothing in flight.
@@ -111,7 +117,13 @@ def _start(cupy: Any, job: Job, packed: Packed, cases: slice, stream: Any, on_de
         staged[:] = packed.inputs[:, cases]
         if staged.size:
             inputs.set(staged, stream=stream)
-        launch(_kernel(cupy, job.variant), precision, settings, (shared, inputs, outputs, scratch), count)
+        launch(
+            _kernel(cupy, job.variant),
+            precision,
+            settings,
+            (shared, inputs, outputs, scratch),
+            count,
+        )
         if fetched is not None:
             outputs.get(stream=stream, out=fetched, blocking=False)
     buffers = (staged, settings, shared, inputs, outputs, scratch)

@@ -74,7 +74,9 @@ class BoundaryLayer(Component):
     def _check_coverage(self, name: str, table: Along) -> None:
         slack, last = 1e-9 * self.length, np.inf if table.kind == "steps" else table.x[-1]
         span = f"the table for {name} covers only x = {table.x[0]:g} to {last:g}; extend it"
-        require(table.x[0] <= self._first_x() + slack, "The start of the wall", self._first_x(), span)
+        require(
+            table.x[0] <= self._first_x() + slack, "The start of the wall", self._first_x(), span
+        )
         require(last >= self.length - slack, "BoundaryLayer.length", self.length, span)
 
     def _check_not_zero(self, name: str) -> None:

@@ -20,7 +20,9 @@ class Start(Component):
     def _check(self) -> None:
         if self.shape_factor is not None:
             value = self.shape_factor
-            require(value > 1, "Start.shape_factor", value, "give displacement over momentum thickness")
+            require(
+                value > 1, "Start.shape_factor", value, "give displacement over momentum thickness"
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,4 +51,6 @@ class Transition(Component):
 
     def _check(self) -> None:
         level = self.turbulence_intensity
-        require(level <= 0.3, "Transition.turbulence_intensity", level, "give a fraction, 0.01 for 1 %")
+        require(
+            level <= 0.3, "Transition.turbulence_intensity", level, "give a fraction, 0.01 for 1 %"
+        )

@@ -13,7 +13,12 @@ from roughgpu.cli.terminal import complain
 from roughgpu.errors import BackendError, InputError
 from roughgpu.version import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (
     studies.init, studies.check, studies.run, studies.rerun, studies.sensitivity, studies.calibrate,
     results.stats, results.report, results.export, tools.surface, tools.validate, tools.info,
@@ -22,7 +27,9 @@ for command in (
 
 
 @app.callback(invoke_without_command=True)
-def options(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+def options(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
     """Skin friction and heat transfer over rough walls, many cases at a time."""
     if version:
         print(__version__)

@@ -8,18 +8,30 @@ from typing import Annotated, Any
 import typer
 
 import roughgpu as rg
-from roughgpu.cli.terminal import Output, Overwrite, Store, Variables, say, show_outcomes, show_table
+from roughgpu.cli.terminal import (
+    Output,
+    Overwrite,
+    Store,
+    Variables,
+    say,
+    show_outcomes,
+    show_table,
+)
 from roughgpu.study.outputs import check_free, replacing
 
 
-def show_statistics(store: Any, names: list[str] | None, plot: Path | None, overwrite: bool, **options: Any) -> None:
+def show_statistics(
+    store: Any, names: list[str] | None, plot: Path | None, overwrite: bool, **options: Any
+) -> None:
     from roughgpu.study import plots
     from roughgpu.study.statistics import main_variables
     from roughgpu.study.summary import band_table
 
     for name in names or []:
         if name.startswith("profile_"):
-            raise rg.InputError(f"{name} does not fit a table. Use roughgpu.statistics from Python.")
+            raise rg.InputError(
+                f"{name} does not fit a table. Use roughgpu.statistics from Python."
+            )
     summaries = [rg.statistics(store, name, **options) for name in names or main_variables(store)]
     show_outcomes(rg.outcomes(store))
     for summary in summaries:
@@ -33,8 +45,12 @@ def show_statistics(store: Any, names: list[str] | None, plot: Path | None, over
 def stats(
     store: Store,
     variables: Variables = None,
-    quantile: Annotated[list[float] | None, typer.Option(help="From 0 to 1; may be repeated.")] = None,
-    threshold: Annotated[list[float] | None, typer.Option(help="Give the chance of exceeding this.")] = None,
+    quantile: Annotated[
+        list[float] | None, typer.Option(help="From 0 to 1; may be repeated.")
+    ] = None,
+    threshold: Annotated[
+        list[float] | None, typer.Option(help="Give the chance of exceeding this.")
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Plot the bands and their convergence.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -54,12 +70,18 @@ def report(store: Store, output: Output = None, overwrite: Overwrite = False) ->
 
 def export(
     store: Store,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .parquet, .npz, .nc or .csv file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .parquet, .npz, .nc or .csv file.")
+    ],
     variables: Variables = None,
     profiles: Annotated[bool, typer.Option("--profiles", help="Include the profiles.")] = False,
-    split: Annotated[tuple[float, float, float], typer.Option(help="Train, validation and test shares.")] = (0.8, 0.1, 0.1),
+    split: Annotated[
+        tuple[float, float, float], typer.Option(help="Train, validation and test shares.")
+    ] = (0.8, 0.1, 0.1),
     overwrite: Overwrite = False,
 ) -> None:
     """Export a store as training data."""
-    rg.export(store, output, variables=variables, profiles=profiles, split=split, overwrite=overwrite)
+    rg.export(
+        store, output, variables=variables, profiles=profiles, split=split, overwrite=overwrite
+    )
     say(f"Wrote {output}")

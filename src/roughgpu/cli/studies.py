@@ -11,13 +11,29 @@ import typer
 import roughgpu as rg
 from roughgpu.cli.results import show_statistics
 from roughgpu.cli.terminal import (
-    BackendName, Device, Output, Overwrite, Samples, Scheduler, Store, StudyFile, Threads, Variables,
-    complain, progress_bar, say, show_outcomes, show_table,
+    BackendName,
+    Device,
+    Output,
+    Overwrite,
+    Samples,
+    Scheduler,
+    Store,
+    StudyFile,
+    Threads,
+    Variables,
+    complain,
+    progress_bar,
+    say,
+    show_outcomes,
+    show_table,
 )
 from roughgpu.study.outputs import check_free, replacing
 
 
-def init(path: Annotated[Path, typer.Argument(metavar="[STUDY.toml]")] = Path("study.toml"), overwrite: Overwrite = False) -> None:
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[STUDY.toml]")] = Path("study.toml"),
+    overwrite: Overwrite = False,
+) -> None:
     """Write a commented study to start from."""
     from importlib import resources
 
@@ -33,7 +49,12 @@ def _loaded(path: Path, **changes: Any) -> Any:
     return study
 
 
-def check(study: StudyFile, samples: Samples = None, backend: BackendName = "auto", threads: Threads = None) -> None:
+def check(
+    study: StudyFile,
+    samples: Samples = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+) -> None:
     """Check a study, and estimate its time and disk space."""
     from roughgpu.backends.choice import choose_backend
     from roughgpu.study.estimate import estimate
@@ -61,32 +82,57 @@ def _run(study: Any, output: Path, overwrite: bool, **options: Any) -> Any:
             store = rg.run_study(study, output, overwrite=overwrite, progress=progress, **options)
     except (KeyboardInterrupt, OSError):
         if is_resumable(output):
-            complain(f"Stopped early. The same command{', without --overwrite,' * overwrite} goes on from here.")
+            complain(
+                f"Stopped early. The same command{', without --overwrite,' * overwrite} goes on from here."
+            )
         raise
-    say(f"Wrote {output} in {time.perf_counter() - began:.1f} s on the {store.attrs['backend']} back end.")
+    say(
+        f"Wrote {output} in {time.perf_counter() - began:.1f} s on the {store.attrs['backend']} back end."
+    )
     return store, plot
 
 
 def run(
-    study: StudyFile, output: Output = None, samples: Samples = None, backend: BackendName = "auto", threads: Threads = None,
-    device: Device = None, scheduler: Scheduler = None, overwrite: Overwrite = False,
+    study: StudyFile,
+    output: Output = None,
+    samples: Samples = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Run a study into a Zarr store, or finish an unfinished run."""
     options = {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}
-    store, plot = _run(_loaded(study, samples=samples), output or Path(f"{study.stem}.zarr"), overwrite, **options)
+    store, plot = _run(
+        _loaded(study, samples=samples), output or Path(f"{study.stem}.zarr"), overwrite, **options
+    )
     show_statistics(store, None, plot, overwrite)
 
 
-def rerun(study: StudyFile, store: Store, backend: BackendName = "auto", threads: Threads = None) -> None:
+def rerun(
+    study: StudyFile, store: Store, backend: BackendName = "auto", threads: Threads = None
+) -> None:
     """Solve a store's failed cases again, at a finer resolution."""
-    say(f"Solved {rg.rerun_failed(study, store, backend=backend, threads=threads):,} cases again. Now:")
+    say(
+        f"Solved {rg.rerun_failed(study, store, backend=backend, threads=threads):,} cases again. Now:"
+    )
     show_outcomes(rg.outcomes(store))
 
 
 def sensitivity(
-    study: StudyFile, output: Output = None, samples: Samples = None, variables: Variables = None,
-    local: Annotated[bool, typer.Option("--local", help="Derivatives at the medians; writes nothing.")] = False,
-    backend: BackendName = "auto", threads: Threads = None, device: Device = None, scheduler: Scheduler = None, overwrite: Overwrite = False,
+    study: StudyFile,
+    output: Output = None,
+    samples: Samples = None,
+    variables: Variables = None,
+    local: Annotated[
+        bool, typer.Option("--local", help="Derivatives at the medians; writes nothing.")
+    ] = False,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Find a study's Sobol indices, or its local sensitivities."""
     from roughgpu.study import plots, summary

@@ -20,7 +20,9 @@ BackendName = Annotated[str, typer.Option(help="auto, cuda, cpu or numpy.")]
 Threads = Annotated[int | None, typer.Option(help="CPU threads; all cores by default.")]
 Device = Annotated[int | None, typer.Option(help="The CUDA device's number.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")]
-Variables = Annotated[list[str] | None, typer.Option("--variable", help="A result; may be repeated.")]
+Variables = Annotated[
+    list[str] | None, typer.Option("--variable", help="A result; may be repeated.")
+]
 
 
 def say(text: object = "", stream: Any = None) -> None:
@@ -46,7 +48,9 @@ def show_table(table: Any) -> None:
 def show_outcomes(counts: dict[str, int]) -> None:
     for name, count in counts.items():
         if count:
-            say(f"  {count:>11,}  {name if name.startswith('invalid:') else name.replace('_', ' ')}")
+            say(
+                f"  {count:>11,}  {name if name.startswith('invalid:') else name.replace('_', ' ')}"
+            )
 
 
 @contextlib.contextmanager
@@ -56,7 +60,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     from rich.progress import MofNCompleteColumn, Progress
 
     console, tenths = Console(stderr=True), set[int]()
-    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, disable=not console.is_terminal) as bar:
+    with Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        disable=not console.is_terminal,
+    ) as bar:
         task = bar.add_task("Solving", total=None)
 
         def update(done: int, total: int) -> None:

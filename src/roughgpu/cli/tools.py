@@ -19,7 +19,10 @@ def _text(meaning: str) -> Any:
 
 def surface(
     path: Annotated[Path, typer.Argument(metavar="SCAN", help="A height map or a trace.")],
-    plot: Annotated[Path | None, typer.Option("--output", "-o", help="The plot; SCAN's name with .png by default.")] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The plot; SCAN's name with .png by default."),
+    ] = None,
     form: Annotated[str | None, _text("Remove the tilt, or the curvature.")] = None,
     spikes: Annotated[float | None, _text("Replace spikes of this many RMS steps; try 5.")] = None,
     fill: Annotated[bool, typer.Option("--fill", help="Interpolate missing points.")] = False,
@@ -27,7 +30,9 @@ def surface(
     direction: Annotated[float, _text("Of the flow, in degrees from the scan's x.")] = 0.0,
     wall: Annotated[str, _text("Put the wall at the mean or the floor.")] = "mean",
     unit: Annotated[str | None, _text("Of a file that gives none, as um.")] = None,
-    step: Annotated[str | None, _text('Between the points of a file that gives none, as "2 um".')] = None,
+    step: Annotated[
+        str | None, _text('Between the points of a file that gives none, as "2 um".')
+    ] = None,
     channel: Annotated[str | None, _text("Of an instrument file.")] = None,
     encoding: Annotated[str | None, _text("Of a text file.")] = None,
     decimal: Annotated[str | None, _text("The decimal mark, where it is in doubt.")] = None,
@@ -40,9 +45,20 @@ def surface(
 
     if plot:
         check_free(plot, overwrite, picture=True)
-    spacing, longest = (None if text is None else units.quantity(text, "m", name) for name, text in (("--step", step), ("--cutoff", cutoff)))
+    spacing, longest = (
+        None if text is None else units.quantity(text, "m", name)
+        for name, text in (("--step", step), ("--cutoff", cutoff))
+    )
     scan = rg.read_surface(
-        path, unit=unit, step=spacing, channel=channel, wall=wall, direction=direction, encoding=encoding, decimal=decimal, sheet=sheet
+        path,
+        unit=unit,
+        step=spacing,
+        channel=channel,
+        wall=wall,
+        direction=direction,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
     )
     say(f"{path.name}: {' x '.join(map(str, scan.heights.shape))} points")
     scan = scan.prepared(form=form, spikes=spikes, fill=fill, cutoff=longest)
@@ -63,7 +79,9 @@ def surface(
 
 def validate(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="The folder of third-party data.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the page and its plots.")] = Path("docs"),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The folder for the page and its plots.")
+    ] = Path("docs"),
 ) -> None:
     """Compare the models with data, and regenerate validation.md."""
     from roughgpu.validation.page import regenerate

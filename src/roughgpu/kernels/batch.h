@@ -58,7 +58,8 @@ struct Batch {
       for (int i = 0; first + i < cases; ++i) target[i] = lane(value, i);
   }
 
-  // Where some lanes write, each at its own cursor. Finding this once serves all of a result's rows.
+  // Where some lanes write, each at its own cursor. Finding this once serves all of a result's
+  // rows.
   struct Targets {
     int count = 0, lanes[WIDTH];
     long long offsets[WIDTH];
@@ -77,11 +78,12 @@ struct Batch {
 
   // Writes values[k] into row + k stride + cursor.
   template <int Count>
-  INLINE void write(const Targets& to, long long row, long long stride, const Real (&values)[Count], int count = Count) const {
+  INLINE void write(const Targets& to, long long row, long long stride, const Real (&values)[Count],
+                    int count = Count) const {
     for (int i = 0; i < WIDTH && i < to.count; ++i) {
       Scalar* target = outputs + row * cases + to.offsets[i];
-      UNROLL for (int k = 0; k < Count; ++k)
-        if (k < count) target[k * stride * cases] = lane(values[k], to.lanes[i]);
+      UNROLL for (int k = 0; k < Count; ++k) if (k < count) target[k * stride * cases] =
+          lane(values[k], to.lanes[i]);
     }
   }
 };

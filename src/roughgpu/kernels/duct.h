@@ -41,7 +41,8 @@ INLINE void run(const Batch& batch, Scratch work) {
     if constexpr (!PIPE) {
       shift = logarithm(absolute(far.peak() / near.peak())) /
               (near.by_depth() / near.depth + far.by_depth() / far.depth);
-      shift = clamp(shift, 0.5 * (near.canopy.top - near.depth), 0.5 * (far.depth - far.canopy.top));
+      shift =
+          clamp(shift, 0.5 * (near.canopy.top - near.depth), 0.5 * (far.depth - far.canopy.top));
       side_stress = side_wall_stress(near.peak(), minimum(near.depth, far.depth), near.viscosity,
                                      near.turbulent);
     }
@@ -77,6 +78,7 @@ INLINE void run(const Batch& batch, Scratch work) {
     batch.write(row + DUCT_WALL_VOLUME, side.volume);
     batch.write(row + DUCT_WALL_ROUGHNESS_REYNOLDS, side.roughness_reynolds);
     if (batch.option(PROFILE_COUNT) > 0)
-      side.write_profile(DUCT_ROWS + (PIPE ? 1 : 2) * DUCT_WALL_ROWS + index * nodes * DUCT_PROFILE_ROWS);
+      side.write_profile(DUCT_ROWS + (PIPE ? 1 : 2) * DUCT_WALL_ROWS +
+                         index * nodes * DUCT_PROFILE_ROWS);
   });
 }

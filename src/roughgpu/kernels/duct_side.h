@@ -48,7 +48,8 @@ struct DuctSide {
       below = high;
     }
     work(VOLUME, crest_node) += canopy.crest_volume;
-    volume = depth * (1.0 - 0.5 * curvature * depth) - (canopy.blocked - 0.5 * curvature * square(top));
+    volume =
+        depth * (1.0 - 0.5 * curvature * depth) - (canopy.blocked - 0.5 * curvature * square(top));
     friction = square_root(gradient * volume);
   }
 
@@ -60,12 +61,13 @@ struct DuctSide {
   INLINE void guess() {
     Real unit = viscosity / friction, origin = 0.11 * unit + 0.03 * sand_height;
     for (int j = 0; j <= last; ++j)
-      work(VELOCITY, j) = friction * minimum(height(j) / unit, 2.5 * logarithm(1.0 + height(j) / origin));
+      work(VELOCITY, j) =
+          friction * minimum(height(j) / unit, 2.5 * logarithm(1.0 + height(j) / origin));
   }
 
   INLINE WallLaw<Model> wall_law() const {
-    return {batch.number(KAPPA), batch.number(DAMPING), friction, viscosity, {}, sand_height,
-            batch.number(SAND_SLOPE + wall)};
+    return {batch.number(KAPPA), batch.number(DAMPING),          friction, viscosity, {},
+            sand_height,         batch.number(SAND_SLOPE + wall)};
   }
 
   struct Transport {
@@ -78,7 +80,7 @@ struct DuctSide {
     Length inner = law.length(y, low + 0.5 * rise, {});
     Sloped length;
     if constexpr (PIPE) {  // nearly a parabola across the pipe; 0.48 is set by the Superpipe
- Real share = 1.0 - 0.48 * y * curvature;
+      Real share = 1.0 - 0.48 * y * curvature;
       length = {inner.value * share, share};
     } else {
       length = rounded_minimum(inner.value, outer_length * depth, 0.4 * work(SPACING, j),
@@ -104,7 +106,8 @@ struct DuctSide {
         by_rise = face.area * (viscosity + 2.0 * face.eddy);
         by_mean = 0.5 * face.area * face.rise * face.by_velocity;
       }
-      Real right = flux - flux_below + gradient * work(VOLUME, j), diagonal = own + by_rise - by_mean;
+      Real right = flux - flux_below + gradient * work(VOLUME, j),
+           diagonal = own + by_rise - by_mean;
       if (Model == ELEMENTS && j > 0 && j <= crest_node) {
         Real reynolds = log_reynolds(work, j, absolute(velocity) * inverse_viscosity);
         Real resistance = 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * absolute(velocity);
@@ -148,8 +151,8 @@ struct DuctSide {
     WallLaw<Model> law = wall_law();
     Real prandtl = batch.number(PRANDTL), diffusivity = viscosity / prandtl;
     Real outer_length = batch.number(OUTER_LENGTH), mixing = 1.0 / batch.number(TURBULENT_PRANDTL);
-    HanHeat han(Model == HAN && batch.option(wall ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 2, prandtl,
-                batch.number(SAND_THERMAL + wall), law.height_plus);
+    HanHeat han(Model == HAN && batch.option(wall ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 2,
+                prandtl, batch.number(SAND_THERMAL + wall), law.height_plus);
     Tridiagonal system = {work};
     Real below = 0.0, largest = -80.0;
     for (int j = 0; j <= last; ++j) {
@@ -175,7 +178,9 @@ struct DuctSide {
     }
     system.substitute(1, last);
     roughness_reynolds = Model == ELEMENTS ? exponential(largest) : law.height_plus;
-    Real jump = Model == CEBECI_CHANG ? turbulent * wall_resistance(law.height_plus, prandtl) / friction : 0.0;
+    Real jump = Model == CEBECI_CHANG
+                    ? turbulent * wall_resistance(law.height_plus, prandtl) / friction
+                    : 0.0;
     work(OFFSET, 0) = 0.0;
     for (int j = 1; j <= last; ++j) {
       warmth += (work(OFFSET, last) - work(OFFSET, j)) * work(VELOCITY, j) * work(VOLUME, j);

@@ -14,8 +14,8 @@ INLINE Real exponential(Real a) {
   Real rounded = a * (1 / LOG_TWO) + ROUNDER, n = rounded - ROUNDER;
   Real r = a - n * LOG_TWO, r2 = r * r, sum;
   if constexpr (SINGLE) {
-    sum = 1.0 + r +
-          r2 * (0.5 + r * (1.0 / 6) + r2 * (1.0 / 24 + r * (1.0 / 120) + r2 * (1.0 / 720)));
+    sum =
+        1.0 + r + r2 * (0.5 + r * (1.0 / 6) + r2 * (1.0 / 24 + r * (1.0 / 120) + r2 * (1.0 / 720)));
   } else {
     sum = 1.0;
     UNROLL for (int k = 12; k > 0; --k) sum = 1.0 + sum * (r * (1.0 / k));

@@ -13,12 +13,12 @@ constexpr int BY_ELEMENTS = OFFSET_2;
 
 // Fills the face coefficients and sources, and the mass in each cell.
 INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
-                            const ElementLaws& laws, const Layer& layer,
-                            const WallLaw<MODEL>& law, Mask open, WallState& wall) {
+                            const ElementLaws& laws, const Layer& layer, const WallLaw<MODEL>& law,
+                            Mask open, WallState& wall) {
   Real prandtl = batch.number(PRANDTL), conduction = 1.0 / prandtl;
   Real mixing = 1.0 / batch.number(TURBULENT_PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
-  HanHeat han(MODEL == HAN && batch.option(HAN_THERMAL) == 2, prandtl,
-              batch.number(SAND_THERMAL), law.height_plus);
+  HanHeat han(MODEL == HAN && batch.option(HAN_THERMAL) == 2, prandtl, batch.number(SAND_THERMAL),
+              law.height_plus);
   bool profiles = batch.option(PROFILE_COUNT) > 0;
   for (int j = 0; j < at.last; ++j) {
     Face face(work, at, law, layer, j);
@@ -52,17 +52,16 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     Real shear_work = at.gas.kinetic * (viscous - thermal) * (high - low) * (high + low);
     work(OFFSET, j) = shear_work - work_below - work(PAST_ENERGY, j);
     work_below = shear_work;
-
-    }
+  }
   for (int j = 1; MODEL == ELEMENTS && j <= at.crest_node; ++j) {
     Properties local = at.at_node(work, j);
     Real velocity = work(VELOCITY, j);
-      Real speed = local.density * absolute(velocity);
-      Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
-      wall.form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed * velocity;
-      largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
-      work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
-                          element_exchange(work, laws, j, at.crest_node, reynolds);
+    Real speed = local.density * absolute(velocity);
+    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
+    wall.form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed * velocity;
+    largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
+    work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
+                        element_exchange(work, laws, j, at.crest_node, reynolds);
   }
   wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds) : law.height_plus;
 }
@@ -131,7 +130,8 @@ INLINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const El
     if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node) excess += work(BY_ELEMENTS, j) * elements;
     Real before = work(EXCESS, j), after = damped ? 0.5 * (before + excess) : excess;
     if constexpr (GAS)
-      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before), change);
+      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before),
+                       change);
     work(EXCESS, j) = GAS ? select(open, after, before) : excess;
   }
   return change * at.gas.inverse_temperature;

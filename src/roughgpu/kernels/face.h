@@ -57,8 +57,8 @@ struct Face {
     inner_length = inner.value;
     inner_eddy = square(inner.value) * shear;
     if constexpr (GENERAL) assign(at.wake, inner_eddy, 1e6);
-    Sloped limited = rounded_minimum(inner_eddy, cap, minimum(cap_width, cap),
-                                     1.0 / minimum(cap_width, cap));
+    Sloped limited =
+        rounded_minimum(inner_eddy, cap, minimum(cap_width, cap), 1.0 / minimum(cap_width, cap));
     Real slope = 2.0 * fade * limited.slope * inner.value * shear;
     eddy = fade * limited.value;
     by_rise = fade * limited.slope * inner_eddy;

@@ -69,13 +69,14 @@ INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
     Real velocity = work(VELOCITY_1, j), earlier = work(VELOCITY_2, j), excess = work(EXCESS_1, j);
     Real near = at.weights[1] * work(MASS_1, j), far = at.weights[2] * work(MASS_2, j);
     Real guess = velocity + lead * (velocity - earlier);
-    // Where drag or pressure stops the flow within a few steps, BDF2 would overshoot and reverse it.
+    // Where drag or pressure stops the flow within a few steps, BDF2 would overshoot and reverse
+    // it.
     far = minimum(far, -0.8 * near);
     earlier = minimum(earlier, -0.9 * near * positive(velocity) / (far + TINY));
     work(VELOCITY, j) = maximum(guess, velocity - 0.5 * absolute(velocity));
     if constexpr (GAS) work(EXCESS, j) = excess + lead * (excess - work(EXCESS_2, j));
     work(PAST_MASS, j) = near + far;
-    
+
     work(PAST_MOMENTUM, j) = near * velocity + far * earlier;
     work(PAST_ENERGY, j) = near * excess + far * work(EXCESS_2, j);
   }
@@ -114,5 +115,6 @@ INLINE void advance_profile(Scratch work, const Station& at, Mask where, bool ke
     shift(MASS, MASS_1, MASS_2);
   }
   if (keep_heights)
-    for (int j = 0; j <= at.last; ++j) assign(where, work(OPEN_HEIGHT_1, j), open_height(work, at, j));
+    for (int j = 0; j <= at.last; ++j)
+      assign(where, work(OPEN_HEIGHT_1, j), open_height(work, at, j));
 }

@@ -14,19 +14,27 @@ struct March {
   Layer layer;
   Real status = Scalar(STATUS_NOT_CONVERGED), past_measure = 1e-9, past_push = 0.0, rescues = 0.0;
   Mask running = true;
- Mask lost = true;  // the layer came out far from its guess, and so from its grid
+  Mask lost = true;  // the layer came out far from its guess, and so from its grid
 
   INLINE March(const Batch& batch, Scratch work, int nodes)
-      : batch(batch), work(work), laws(batch), at(new_station(batch)), stepper(batch),
-        recorder(batch, work, nodes), past(batch) {
+      : batch(batch),
+        work(work),
+        laws(batch),
+        at(new_station(batch)),
+        stepper(batch),
+        recorder(batch, work, nodes),
+        past(batch) {
     for (int row = 0; row < nodes * ARRAY_COUNT; ++row) work.flat(row) = 0.0;
     if constexpr (GENERAL) stepper.aim(batch, true);
     if (GENERAL && batch.option(MEASURED_START)) load_profile(batch, work, at.last);
   }
 
   INLINE void predict(Real stride, Real past_stride, bool first) {
-    if (any(past.starting & lost)) guess_profile(work, at, past.layer.thickness, past.starting & lost);
-    if (first) assign(past.starting, layer.friction, square_root(square(layer.friction) + 0.4 * at.canopy.frontal));
+    if (any(past.starting & lost))
+      guess_profile(work, at, past.layer.thickness, past.starting & lost);
+    if (first)
+      assign(past.starting, layer.friction,
+             square_root(square(layer.friction) + 0.4 * at.canopy.frontal));
     if (GENERAL && any(past.fresh)) {
       remap_profile(work, at, past.fresh);
       assign(past.fresh, past.layer.thickness, layer.thickness);
@@ -43,7 +51,9 @@ struct March {
     Real tolerance = batch.number(TOLERANCE), size = 0.0;
     for (int iteration = 0; iteration < MOST_ITERATIONS && any(open); ++iteration) {
       Real change = correct_momentum(work, at, laws, layer, open);
-      if constexpr (GAS) change += 3.0 * solve_energy(batch, work, at, laws, layer, open, iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0, wall);
+      if constexpr (GAS)
+        change += 3.0 * solve_energy(batch, work, at, laws, layer, open,
+                                     iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0, wall);
       assign(open, size, change);
       open = open & (size >= tolerance);
     }
@@ -57,7 +67,8 @@ struct March {
     Mask found = solved & (stepper.onset > 0.5 * HUGE_NUMBER) & (measure >= 1.0) & !at.wake;
     Real share = clamp(logarithm(past_measure) / logarithm(past_measure / measure), 0.01, 1.0);
     Mask behind = found & (stepper.taken > 0.5);
-    assign(found, stepper.onset, select(behind, before * exponential(share * logarithm(x / before)), x));
+    assign(found, stepper.onset,
+           select(behind, before * exponential(share * logarithm(x / before)), x));
     assign(solved & !found, past_measure, measure);
     assign(found & !past.starting, stepper.target, stepper.onset);
     stepper.landing = stepper.landing | (found & !behind & !past.starting);
@@ -68,12 +79,16 @@ struct March {
   // until, in a collapsing canopy or just behind a break, short steps are the trouble: then a
   // long one clears the place.
   INLINE void retreat(Mask failed) {
-    Mask collapsing = (past.layer.thickness < 4.0 * at.canopy.crest) & (stepper.step < 0.1 * stepper.pace * stepper.distance);
-    Mask at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin) & (stepper.step < 0.2 * stepper.first_step);
-    Mask stuck = failed & !past.starting & (collapsing | at_break) & (past_push < 0.5) & (rescues < Scalar(MOST_RESCUES - 1));
+    Mask collapsing = (past.layer.thickness < 4.0 * at.canopy.crest) &
+                      (stepper.step < 0.1 * stepper.pace * stepper.distance);
+    Mask at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin) &
+                    (stepper.step < 0.2 * stepper.first_step);
+    Mask stuck = failed & !past.starting & (collapsing | at_break) & (past_push < 0.5) &
+                 (rescues < Scalar(MOST_RESCUES - 1));
     assign((failed & past.starting) | stuck, rescues, rescues + 1.0);
     assign(failed & !past.starting, stepper.step, 0.4 * stepper.step);
-    Real restart = select(at_break, minimum(2.0 * square(rescues) * stepper.first_step, 0.01 * stepper.origin), 0.0);
+    Real restart = select(
+        at_break, minimum(2.0 * square(rescues) * stepper.first_step, 0.01 * stepper.origin), 0.0);
     assign(stuck, stepper.step, 0.25 * rescues * stepper.distance + restart);
     assign(stuck, stepper.leap, 1.0);
   }
@@ -83,7 +98,8 @@ struct March {
     Real run = stepper.distance + minimum(stepper.first_step, batch.number(FIRST_STATION));
     Mask stalled = running & !past.starting & (stepper.step < STALL * stepper.pace * run);
     stalled = stalled | (running & (past.layer.friction < 3e-4) & !failed);
-    Mask falling = (past.friction_trend < -2.0) | (failed & (layer.friction < 0.5 * past.layer.friction));
+    Mask falling =
+        (past.friction_trend < -2.0) | (failed & (layer.friction < 0.5 * past.layer.friction));
     falling = falling | (past_push > 3.0);
     Mask pushed = ((at.acceleration < 0.0) | (at.blowing > 0.0)) & !at.wake;
     assign(stalled & falling & pushed, status, Scalar(STATUS_SEPARATED));
@@ -93,7 +109,8 @@ struct March {
   // Writes the results that the new station completes, and goes on behind a break.
   INLINE void conclude(Real x, Mask solved, Mask failed) {
     Mask landed = solved & stepper.landing, finished = landed & (x >= stepper.end);
-    recorder.flush(batch, stepper, landed | (solved & (stepper.taken > 2.5)), minimum(x, stepper.end), false);
+    recorder.flush(batch, stepper, landed | (solved & (stepper.taken > 2.5)),
+                   minimum(x, stepper.end), false);
     assign(finished, status, Scalar(STATUS_SOLVED));
     running = running & !finished;
     end_stalled(failed);
@@ -113,7 +130,8 @@ struct March {
     Real flow = edge.density * edge.velocity * radius, far_weight = at.weights[2];
     at.weights[1] *= past.flow[0] / flow;
     at.weights[2] *= past.flow[1] / flow;
-    Real stride = select(stepper.taken > 0.5, logarithm(1.0 + stepper.step / stepper.distance), 0.0);
+    Real stride =
+        select(stepper.taken > 0.5, logarithm(1.0 + stepper.step / stepper.distance), 0.0);
     Real past_stride = recorder.kept.flat(0) - recorder.kept.flat(1);
     layer = set_grid(batch, work, at, laws, stepper, past, x, stride, first);
     predict(stride, past_stride, first);
@@ -123,12 +141,14 @@ struct March {
     Mask solved = converge(wall);
     Integrals sums = integrate_profile(work, at);
     Real miss = 2.0 * absolute(logarithm(layer.thickness / expected));
-    Real stress_miss = 2.0 * absolute(logarithm(layer.friction / past.layer.friction) - past.friction_trend * stride);
+    Real stress_miss = 2.0 * absolute(logarithm(layer.friction / past.layer.friction) -
+                                      past.friction_trend * stride);
     Mask abrupt = (stepper.taken > 1.5) & (stepper.leap <= 0.0) & (stress_miss > 0.7);
     lost = !(miss < select(past.starting, 0.4, 1.0));
- solved = solved & !lost & !abrupt;
+    solved = solved & !lost & !abrupt;
     Mask failed = running & !solved;
-    if (GENERAL && batch.option(PREDICT_ONSET)) solved = solved & !predict_onset(solved, x, sums.momentum);
+    if (GENERAL && batch.option(PREDICT_ONSET))
+      solved = solved & !predict_onset(solved, x, sums.momentum);
 
     Mask moved = solved | (failed & past.starting & finite(sums.momentum + sums.energy));
     retreat(failed);
@@ -144,7 +164,7 @@ struct March {
     past.move(at, layer, moved);
     past.accept(at, edge, flow, sums.heat_reach, solved);
     if constexpr (GENERAL) assign(solved, past_push, push(at, past, sums.displacement));
- stepper.advance(batch, rate, collapse(at, stepper, past, sums.displacement), solved);
+    stepper.advance(batch, rate, collapse(at, stepper, past, sums.displacement), solved);
     conclude(x, solved, failed);
   }
 };

@@ -115,8 +115,8 @@ INLINE void solve_borders(Form (&rows)[SIDES], Real (&change)[SIDES]) {
 }
 
 // Corrects the lanes in `open`, and returns the size of the correction.
-INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws& laws,
-                             Layer& layer, Mask open) {
+INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws& laws, Layer& layer,
+                             Mask open) {
   linearise_faces(work, at, layer);
   Real form_drag = MODEL == ELEMENTS ? linearise_drag(work, at, laws) : 0.0;
   Form stress = eliminate_momentum(work, at), above, edge, displacement;
@@ -154,8 +154,9 @@ INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws&
   }
   Real change[SIDES], size = 0.0;
   solve_borders(rows, change);
-  assign(open, layer.friction,
-         layer.friction * square_root(1.0 + 2.0 * clamp(change[1], -0.3, MODEL == HAN ? 0.3 : 1.5)));
+  assign(
+      open, layer.friction,
+      layer.friction * square_root(1.0 + 2.0 * clamp(change[1], -0.3, MODEL == HAN ? 0.3 : 1.5)));
   UNROLL for (int k = 1; k < SIDES; ++k) {
     size += absolute(change[k]);
     change[k] = clamp(change[k], -0.3, 0.3);
@@ -167,11 +168,12 @@ INLINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws&
   // In a hot layer, a small overshoot of the edge velocity would leave the gas no temperature.
   Real heating = (absolute(at.gas.wall_excess) + 2.0 * at.gas.kinetic) * at.gas.inverse_temperature;
   Real largest = 0.0, overshoot = 0.25 / (1.0 + heating);
-  for (int j = 0; j < at.last; ++j) { Real step = work(OFFSET, j);
+  for (int j = 0; j < at.last; ++j) {
+    Real step = work(OFFSET, j);
     UNROLL for (int k = 1; k < SIDES; ++k) step += change[k] * work(OFFSET + k, j);
     step = select(open, clamp(step, -0.25, 0.25), 0.0);
     largest = maximum(absolute(step), largest);
- if constexpr (GAS) step = minimum(step, 0.6 * positive(1.0 - work(VELOCITY, j)) + overshoot);
+    if constexpr (GAS) step = minimum(step, 0.6 * positive(1.0 - work(VELOCITY, j)) + overshoot);
     work(VELOCITY, j) += step;
     if constexpr (GAS) work(EXCESS, j) -= at.gas.wall_excess * step;
   }

@@ -92,9 +92,11 @@ struct Recorder {
     while (batch.option(PROBE_COUNT) > 0) {
       // A probe close behind a step moves downstream, to where the accuracy is meant to hold.
       Real run = stepper.length - stepper.start, clearance = PROBE_CLEARANCE * run;
-      Real place = stepper.start + run * (FIRST_PROBE + probe_cursor * ((1 - FIRST_PROBE) / (PROBES - 1)));
-      assign(absolute(stepper.origin - stepper.onset) > 0.0, place, clamp(stepper.origin + clearance, place, place + clearance));
- place = minimum(place, stepper.length);
+      Real place =
+          stepper.start + run * (FIRST_PROBE + probe_cursor * ((1 - FIRST_PROBE) / (PROBES - 1)));
+      assign(absolute(stepper.origin - stepper.onset) > 0.0, place,
+             clamp(stepper.origin + clearance, place, place + clearance));
+      place = minimum(place, stepper.length);
       Mask due = where & (probe_cursor < Scalar(PROBES)) & (place <= x);
       if (!any(due)) break;
       write_probes(batch, stepper, due, place, blank);
@@ -103,13 +105,16 @@ struct Recorder {
   }
 
   // Friction and heat transfer at fixed places, by which two resolutions are compared.
-  INLINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x, Mask blank) const {
+  INLINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x,
+                           Mask blank) const {
     Parabola at = parabola(stepper, x);
     Edge edge(batch, x);
     Real capacity = edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
     Real thermal = batch.option(WALL_FLUX) ? at(KEPT_EXCESS) : at(KEPT_HEAT_FLUX) / capacity;
-    long long first = SUMMARY_ROWS + (long long)batch.option(RESULT_COUNT) * positions + (long long)PROFILE_ROWS * nodes * profiles;
-    Real values[] = {select(blank, not_a_number(), exponential(at(KEPT_LOG_STRESS))), select(blank, not_a_number(), thermal / edge.kinetic)};
+    long long first = SUMMARY_ROWS + (long long)batch.option(RESULT_COUNT) * positions +
+                      (long long)PROFILE_ROWS * nodes * profiles;
+    Real values[] = {select(blank, not_a_number(), exponential(at(KEPT_LOG_STRESS))),
+                     select(blank, not_a_number(), thermal / edge.kinetic)};
     batch.write(batch.targets(due, probe_cursor), first, PROBES, values);
   }
 
@@ -152,10 +157,11 @@ struct Recorder {
     put(OUT_THICKNESS, thickness);
     put(OUT_SHAPE_FACTOR, displacement / momentum);
     put(OUT_FORM_DRAG_FRACTION, at(KEPT_FORM_SHARE));
-    
+
     put(OUT_RECOVERY_FACTOR, select(wake | nose, none, 1.0 + excess / edge.kinetic));
     put(OUT_CENTRELINE_VELOCITY, centre * edge.velocity);
- batch.write(batch.targets(due, cursor), SUMMARY_ROWS, positions, values, batch.option(RESULT_COUNT));
+    batch.write(batch.targets(due, cursor), SUMMARY_ROWS, positions, values,
+                batch.option(RESULT_COUNT));
   }
 
   INLINE void write_profiles(const Batch& batch, const Stepper& stepper, Mask due, Real x,
@@ -167,8 +173,10 @@ struct Recorder {
     Batch::Targets targets = batch.targets(due, profile_cursor);
     for (int j = 0; j < nodes; ++j) {
       Real values[PROFILE_ROWS];
-      UNROLL for (int k = 0; k < PROFILE_ROWS; ++k) values[k] = select(blank, not_a_number(), at(KEPT_COUNT + j * PROFILE_ROWS + k));
-      values[PROFILE_TEMPERATURE] += batch.number(TOTAL_TEMPERATURE) - edge.kinetic * square(values[PROFILE_VELOCITY]);
+      UNROLL for (int k = 0; k < PROFILE_ROWS; ++k) values[k] =
+          select(blank, not_a_number(), at(KEPT_COUNT + j * PROFILE_ROWS + k));
+      values[PROFILE_TEMPERATURE] +=
+          batch.number(TOTAL_TEMPERATURE) - edge.kinetic * square(values[PROFILE_VELOCITY]);
       values[PROFILE_VELOCITY] *= edge.velocity;
       batch.write(targets, first + (long long)j * profiles, (long long)nodes * profiles, values);
     }

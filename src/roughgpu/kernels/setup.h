@@ -31,7 +31,8 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
     at.blowing = select(at.wake, 0.0, batch.sample(BLOWING, x) / mass_flux);
     at.intermittency = intermittency(x, stepper.onset, batch.number(ZONE));
     at.acceleration = (at.weights[1] * (past.speed[0] - edge.velocity) +
-                       at.weights[2] * (past.speed[1] - edge.velocity)) / edge.velocity;
+                       at.weights[2] * (past.speed[1] - edge.velocity)) /
+                      edge.velocity;
     assign(past.starting, at.acceleration, batch.number(START_EXPONENT) / x);
   }
   // The first station is a similarity solution: mass grows as a power of x, with no past.
@@ -43,8 +44,9 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
 INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                       const Stepper& stepper, const Past& past, Real x, Real stride, bool first) {
   Real inner = batch.number(WALL_SPACING), growth = exponential(past.thickness_trend * stride);
-  Layer layer = {past.layer.friction * exponential(past.friction_trend * stride * (1.0 - stepper.leap)),
-                 past.layer.thickness * growth, past.layer.displacement * growth};
+  Layer layer = {
+      past.layer.friction * exponential(past.friction_trend * stride * (1.0 - stepper.leap)),
+      past.layer.thickness * growth, past.layer.displacement * growth};
   // The grid catches up with the layer gradually, so that a short step does not jolt it.
   Real lag = 0.05 * stepper.pace * (x - stepper.start);
   lag = select(past.starting | past.fresh, 0.0, lag / (lag + stepper.step));
@@ -66,7 +68,9 @@ INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const Eleme
   Real top = at.canopy.top;
   Real span = square_root(square(at.grid_thickness - top) + square(0.25 * top));
   int far = batch.option(FAR_CELLS);
-  Stretch stretch(span, top + inner, OUTER_EVENNESS, Scalar(at.last - at.crest_node - far) - Real(0.5));
-  lay_faces(work, stretch, at.crest_node, at.last, top, at.canopy.crest_volume, far, FAR_REACH * span);
+  Stretch stretch(span, top + inner, OUTER_EVENNESS,
+                  Scalar(at.last - at.crest_node - far) - Real(0.5));
+  lay_faces(work, stretch, at.crest_node, at.last, top, at.canopy.crest_volume, far,
+            FAR_REACH * span);
   return layer;
 }

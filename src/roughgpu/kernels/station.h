@@ -44,7 +44,8 @@ struct Station {
   INLINE WallLaw<MODEL> wall_law(Real friction) const {
     Properties at_wall = gas.at(0.0, gas.wall_excess);
     WallLaw<MODEL> law(kappa, damping, friction, viscosity, at_wall, sand_height, sand_slope);
-    if (GENERAL && damping_law != CONSTANT) law.adapt_damping(damping_law, blowing, acceleration, at_wall);
+    if (GENERAL && damping_law != CONSTANT)
+      law.adapt_damping(damping_law, blowing, acceleration, at_wall);
     return law;
   }
 

@@ -17,7 +17,7 @@ struct Stepper {
         length(batch.number(LENGTH)),
         end(batch.number(END)),
         pace(batch.number(PACE)),
- onset(batch.number(ONSET)),
+        onset(batch.number(ONSET)),
         origin(start),
         target(length),
         step(batch.number(FIRST_STATION)) {}
@@ -84,7 +84,8 @@ struct Stepper {
       // Intermittency changes the layer within its zone.
       Real zone = batch.number(ZONE), behind = position() - onset;
       zone = select(zone > 0.0, zone, onset);
-      assign((onset > 0.0) & (behind > 0.0), density, density + square(ZONE_STEPS / (pace * maximum(zone, square(behind) / zone))));
+      assign((onset > 0.0) & (behind > 0.0), density,
+             density + square(ZONE_STEPS / (pace * maximum(zone, square(behind) / zone))));
     }
     Real next = minimum(1.0 / square_root(density), 2.0 * step);
     assign(where, leap, maximum(collapse, leap - LEAP_FADE));

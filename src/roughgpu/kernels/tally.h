@@ -61,13 +61,15 @@ struct Tally {
     Mask separated = absolute(status - Scalar(STATUS_SEPARATED)) < 0.5;
     Recorder::Parabola last = recorder.parabola(stepper, stepper.end);
     Real capacity = last(KEPT_MEAN_CAPACITY);
-    Real least = 2 * SAME_TEMPERATURE * batch.number(TOTAL_TEMPERATURE) * batch.number(SPECIFIC_HEAT);
+    Real least =
+        2 * SAME_TEMPERATURE * batch.number(TOTAL_TEMPERATURE) * batch.number(SPECIFIC_HEAT);
     batch.write(SUMMARY_STATUS, status);
     batch.write(SUMMARY_MEAN_CF, select(solved, last(KEPT_MEAN_STRESS), none));
-    batch.write(SUMMARY_MEAN_STANTON,
-                select(solved & (absolute(capacity) > least), last(KEPT_MEAN_HEAT) / capacity, none));
+    batch.write(SUMMARY_MEAN_STANTON, select(solved & (absolute(capacity) > least),
+                                             last(KEPT_MEAN_HEAT) / capacity, none));
     batch.write(SUMMARY_SEPARATION, select(separated, stepper.position(), none));
-    batch.write(SUMMARY_TRANSITION, select(stepper.onset < stepper.length, positive(stepper.onset), none));
+    batch.write(SUMMARY_TRANSITION,
+                select(stepper.onset < stepper.length, positive(stepper.onset), none));
     batch.write(SUMMARY_ROUGHNESS_REYNOLDS, largest_reynolds);
     batch.write(SUMMARY_DOUBTS, submerged * Scalar(LAYER_BELOW_CRESTS));
   }

@@ -43,7 +43,8 @@ INLINE Sloped kays_moffat_factor(Real v, Real p) {
   Real a = select(v < 0.0, 9.0, 7.1);
   Real gradient = p * select(p < 0.0, 2.9, 4.25 / maximum(1.0 + 10.0 * v, 0.1));
   Real factor = 1.0 + a * (v - gradient);
-  return {(26.0 / 25) * maximum(factor, 0.1), select(factor > 0.1, a * (3.0 * gradient - v) / factor, 0.0)};
+  return {(26.0 / 25) * maximum(factor, 0.1),
+          select(factor > 0.1, a * (3.0 * gradient - v) / factor, 0.0)};
 }
 
 template <int Model>

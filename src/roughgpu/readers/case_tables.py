@@ -34,33 +34,51 @@ class CaseTable:
         for column in table.columns:
             table.find(*[column.name][: bool(column.name)])
         if table.assumed_encoding and not all(cell.isascii() for row in rows for cell in row.cells):
-            warnings.warn(f"{path} is not UTF-8, and is read as Windows-1252. If names look wrong, give `encoding`.", stacklevel=2)
+            warnings.warn(
+                f"{path} is not UTF-8, and is read as Windows-1252. If names look wrong, give `encoding`.",
+                stacklevel=2,
+            )
         return CaseTable(table, rows)
 
     def texts(self, index: int) -> Array:
-        return np.array([row.cells[index] if index < len(row.cells) else "" for row in self.rows], object)
+        return np.array(
+            [row.cells[index] if index < len(row.cells) else "" for row in self.rows], object
+        )
 
     def numbers(self, index: int, target: str) -> Array:
         """A column in the SI unit `target`. Empty cells are NaN."""
         title, _, unit = self.table.columns[index]
         if target and not unit:
-            raise InputError(f'its column {title!r} has no unit. Add one, as in "{title} [{target}]".')
+            raise InputError(
+                f'its column {title!r} has no unit. Add one, as in "{title} [{target}]".'
+            )
         values = np.array([self.table.number(row, index) for row in self.rows])
         return units.convert(values, unit or "", target, f"its column {title!r}")
 
     def is_numeric(self, index: int) -> bool:
         """Labels such as 007 are not numbers."""
         cells = [cell for cell in self.texts(index) if not is_missing(cell)]
-        return all(is_number(cell) and not (cell[0] == "0" and cell[1:2].isdigit()) and len(cell) < 25 and not (cell.isdigit() and len(cell) > 15) for cell in cells)
+        return all(
+            is_number(cell)
+            and not (cell[0] == "0" and cell[1:2].isdigit())
+            and len(cell) < 25
+            and not (cell.isdigit() and len(cell) > 15)
+            for cell in cells
+        )
 
 
-def read_cases(path: Any, *, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None) -> xr.Dataset:
+def read_cases(
+    path: Any, *, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None
+) -> xr.Dataset:
     """A CSV or xlsx table as a Dataset along `case`, with names in lower case.
 
     Columns with a unit in their header are turned into SI. Columns of text become coordinates.
     """
     with reading(path, limits.TEXT_FILE_BYTES) as file:
-        cases, result = CaseTable.read(file, encoding=encoding, decimal=decimal, sheet=sheet), xr.Dataset()
+        cases, result = (
+            CaseTable.read(file, encoding=encoding, decimal=decimal, sheet=sheet),
+            xr.Dataset(),
+        )
         for index, (title, name, unit) in enumerate(cases.table.columns):
             name = {"case": "case_id", "": f"column_{index + 1}"}.get(name, name)
             target = units.si_unit(unit) if unit else None

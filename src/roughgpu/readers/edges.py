@@ -20,7 +20,11 @@ from roughgpu.readers.table import Table, read_table
 LENGTH_NAMES = {"s": ("s", "arc_length", "arc", "distance"), "x": ("x",), "y": ("y",)}
 SPEED_NAMES = {
     "speed": ("ue", "u_e", "edge_velocity", "velocity", "u", "v"),
-    "ratio": tuple(f"{top}/{bottom}" for top in ("ue", "u", "v", "q") for bottom in ("vinf", "uinf", "u_inf", "v_inf", "qinf", "u0")),
+    "ratio": tuple(
+        f"{top}/{bottom}"
+        for top in ("ue", "u", "v", "q")
+        for bottom in ("vinf", "uinf", "u_inf", "v_inf", "qinf", "u0")
+    ),
     "cp": ("cp", "c_p"),
     "mach": ("mach", "me", "m_e", "ma", "mach_number", "m"),
 }
@@ -77,14 +81,24 @@ def read_edge(
             speed = speed[:count]
         if arc is None:
             if x is None:
-                raise InputError(f"the column of positions is missing among {_titles(table)}. Name it s, or x.")
+                raise InputError(
+                    f"the column of positions is missing among {_titles(table)}. Name it s, or x."
+                )
             if y is None and loop:
-                y = _thickness(x, coordinates, chord or units.convert(1.0, unit or "m", "m", "unit"))
-            arc = x if y is None and not loop else np.append(0, np.cumsum(np.hypot(np.diff(x), 0 if y is None else np.diff(y))))
+                y = _thickness(
+                    x, coordinates, chord or units.convert(1.0, unit or "m", "m", "unit")
+                )
+            arc = (
+                x
+                if y is None and not loop
+                else np.append(0, np.cumsum(np.hypot(np.diff(x), 0 if y is None else np.diff(y))))
+            )
         return _one_side(arc, speed, arc if x is None else x, y, loop, side)
 
 
-def _one_side(arc: Array, speed: Array, x: Array, y: Array | None, loop: bool, side: str | None) -> EdgeFlow:
+def _one_side(
+    arc: Array, speed: Array, x: Array, y: Array | None, loop: bool, side: str | None
+) -> EdgeFlow:
     if not loop and speed.min() >= 0:
         return EdgeFlow(Along(arc, speed, "smooth"), x)
     distinct = np.append(True, np.diff(arc) != 0)
@@ -95,7 +109,9 @@ def _one_side(arc: Array, speed: Array, x: Array, y: Array | None, loop: bool, s
     if side is None:
         raise InputError('it holds both sides of a body. Choose one with side="upper" or "lower".')
     # Without y, the upper side comes first, as in XFOIL.
-    swapped = y is not None and bool(y[distinct][both[0][3]].mean() < y[distinct][both[1][3]].mean())
+    swapped = y is not None and bool(
+        y[distinct][both[0][3]].mean() < y[distinct][both[1][3]].mean()
+    )
     distance, speed, x, _ = both[(side == "lower") != swapped]
     return EdgeFlow(Along(distance, speed, "smooth"), x)
 
@@ -118,7 +134,9 @@ def _needed(name: str, value: float | None, title: str) -> float:
     return one_number(name, value)
 
 
-def _length(table: Table, names: tuple[str, ...], chord: float | None, unit: str | None) -> Array | None:
+def _length(
+    table: Table, names: tuple[str, ...], chord: float | None, unit: str | None
+) -> Array | None:
     index = table.find(*names, *(f"{name}/c" for name in names))
     if index is None:
         return None
@@ -126,7 +144,9 @@ def _length(table: Table, names: tuple[str, ...], chord: float | None, unit: str
     if column.name.endswith("/c") or column.unit == "-" or (chord is not None and not column.unit):
         return values * _needed("chord", chord, column.title)
     if not (written := column.unit or unit):
-        raise InputError(f"it gives no unit for {column.title!r}. Give `chord` if it is in chords, or else `unit`.")
+        raise InputError(
+            f"it gives no unit for {column.title!r}. Give `chord` if it is in chords, or else `unit`."
+        )
     return units.convert(values, written, "m", f"its column {column.title!r}")
 
 
@@ -135,16 +155,22 @@ def _speed(table: Table, velocity: float | None, mach: float | None, total: floa
         if (index := table.find(*names)) is not None:
             break
     else:
-        raise InputError(f"the column of Ue, Ue/Vinf, Cp or Mach is missing among {_titles(table)}.")
+        raise InputError(
+            f"the column of Ue, Ue/Vinf, Cp or Mach is missing among {_titles(table)}."
+        )
     (title, _, unit), values = table.columns[index], _column(table, index)
     if kind == "speed" and unit != "-":
         if not unit:
-            raise InputError(f'it gives no unit for {title!r}. Add one, as in "Ue [m/s]", or name it Ue/Vinf.')
+            raise InputError(
+                f'it gives no unit for {title!r}. Add one, as in "Ue [m/s]", or name it Ue/Vinf.'
+            )
         return units.convert(values, unit, "m/s", f"its column {title!r}")
     if kind == "mach":
         static = _needed("total_temperature", total, title) / (1 + (GAMMA - 1) / 2 * values**2)
         return values * np.sqrt(GAMMA * GAS_CONSTANT * static)
-    return _needed("velocity", velocity, title) * (_from_pressure(values, mach) if kind == "cp" else values)
+    return _needed("velocity", velocity, title) * (
+        _from_pressure(values, mach) if kind == "cp" else values
+    )
 
 
 def _from_pressure(cp: Array, mach: float | None) -> Array:
@@ -153,7 +179,9 @@ def _from_pressure(cp: Array, mach: float | None) -> Array:
         pressure = np.maximum(1 + GAMMA / 2 * one_number("mach", mach) ** 2 * cp, 0)
         squared = 1 - 2 / ((GAMMA - 1) * mach**2) * (pressure ** (1 - 1 / GAMMA) - 1)
     if squared.min() < -0.02:
-        raise InputError(f"Cp reaches {cp.max():g}, above its stagnation value. Give `mach`, or check its sign.")
+        raise InputError(
+            f"Cp reaches {cp.max():g}, above its stagnation value. Give `mach`, or check its sign."
+        )
     return np.sqrt(np.maximum(squared, 0))
 
 
@@ -169,6 +197,8 @@ def _thickness(x: Array, coordinates: Any, scale: float) -> Array | None:
             raise InputError("it must list x and y from the trailing edge round the nose and back.")
 
     def unfolded(values: Array) -> Array:  # y is smooth in the root of the distance from the nose
-        return np.sqrt(np.maximum(values - min(shape[0].min(), x.min()), 0)) * np.sign(np.arange(len(values)) - np.argmin(values) - 0.5)
+        return np.sqrt(np.maximum(values - min(shape[0].min(), x.min()), 0)) * np.sign(
+            np.arange(len(values)) - np.argmin(values) - 0.5
+        )
 
     return np.interp(unfolded(x), unfolded(shape[0]), shape[1])

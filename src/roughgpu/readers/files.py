@@ -25,7 +25,9 @@ def reading(path: Any, limit: int) -> Iterator[Path]:
     path = Path(path).expanduser()
     try:
         if not path.is_file():
-            raise InputError("this is a folder, not a file." if path.is_dir() else "there is no such file.")
+            raise InputError(
+                "this is a folder, not a file." if path.is_dir() else "there is no such file."
+            )
         if not path.stat().st_size:
             raise InputError("the file is empty.")
         limits.check_size("its size in bytes", path.stat().st_size, limit, "Crop or split it.")
@@ -71,4 +73,6 @@ def archive(path: Path) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(path) as opened:
             yield opened
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise InputError(f"its zip archive is truncated, damaged or locked ({error}). Export it again.") from None
+        raise InputError(
+            f"its zip archive is truncated, damaged or locked ({error}). Export it again."
+        ) from None

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from roughgpu import units
 
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[(.*)\]|\((.*)\))")
-_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)(m[/_]s|ft/s|km/h|[^\s_,/]+)", re.IGNORECASE)
+_SUFFIXED = re.compile(
+    r"(.+?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)(m[/_]s|ft/s|km/h|[^\s_,/]+)", re.IGNORECASE
+)
 _BARE_UNITS = {"m/s", "m_s", "ft/s", "km/h", "k", "pa", "kpa", "degc", "°c", "-", "w/m2", "w/m^2"}
 
 

@@ -17,8 +17,16 @@ from roughgpu.readers.spacing import trace
 def _channel(reader: Any, name: str | None) -> Any:
     channels = {channel.name: channel for channel in reversed(reader.channels)}
     if name is None:
-        heights = [channel for channel in reader.channels if channel.is_height_channel and not NOT_HEIGHT.search(channel.name)]
-        return reader.default_channel if reader.default_channel in heights or not heights else heights[0]
+        heights = [
+            channel
+            for channel in reader.channels
+            if channel.is_height_channel and not NOT_HEIGHT.search(channel.name)
+        ]
+        return (
+            reader.default_channel
+            if reader.default_channel in heights or not heights
+            else heights[0]
+        )
     if name not in channels:
         raise InputError(f"it has no channel {name!r}. {suggest(name, channels)}")
     return channels[name]
@@ -32,16 +40,25 @@ def read_instrument(path: Path, name: str | None, unit: str | None) -> tuple[Arr
     try:
         with open_topography(str(path)) as reader:
             channel = _channel(reader, name)
-            check_channel(channel.name, None if channel.is_height_channel else channel.data_unit or "no unit")
+            check_channel(
+                channel.name, None if channel.is_height_channel else channel.data_unit or "no unit"
+            )
             factor = unit_factor("the heights", channel.unit, unit)
-            limits.check_size("its points", np.prod(channel.nb_grid_pts, dtype=float), limits.SCAN_POINTS, "Crop the scan.")
+            limits.check_size(
+                "its points",
+                np.prod(channel.nb_grid_pts, dtype=float),
+                limits.SCAN_POINTS,
+                "Crop the scan.",
+            )
             sized = channel.physical_sizes is not None
             scan = channel.topography(**{} if sized else {"physical_sizes": (1,) * channel.dim})
             heights = np.ma.filled(scan.heights().astype(float), np.nan) * factor
     except InputError:
         raise
     except Exception as error:  # each of its readers raises what it likes
-        raise InputError(f"it is truncated, damaged or in no known format ({error!r:.100}).") from None
+        raise InputError(
+            f"it is truncated, damaged or in no known format ({error!r:.100})."
+        ) from None
     if not scan.is_uniform:
         heights, step = trace(scan.positions(), heights)
         return heights, step * factor

@@ -9,7 +9,21 @@ import numpy as np
 
 from roughgpu.errors import InputError, choose
 
-MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "bad", "nodata", "-", "--", "***"}
+MISSING = {
+    "",
+    "nan",
+    "-nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "bad",
+    "nodata",
+    "-",
+    "--",
+    "***",
+}
 _LOOSE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u00a0\u202f]*(?:[eEdD][-+\u2212]?\d+)?")
 _STRICT = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
@@ -37,7 +51,9 @@ def decimal_mark(cells: Iterable[str], separator: str | None, given: str | None)
         elif mark in ".,":
             sure.add(mark)
     if len(sure) == 2:
-        raise InputError("some numbers have a decimal point and some a decimal comma. Use one of them.")
+        raise InputError(
+            "some numbers have a decimal point and some a decimal comma. Use one of them."
+        )
     # Semicolons are how spreadsheets separate cells where the point groups thousands.
     example = doubtful.get(",") or (doubtful.get(".") if separator == ";" else None)
     if example and not sure:
@@ -58,7 +74,12 @@ def to_number(cell: str, decimal: str) -> float:
         whole = re.sub(f"[{grouping}]", "", whole)
     if "." in whole:
         raise ValueError(cell)
-    text = (f"{whole}.{fraction}" if fraction else whole).lower().replace("\u2212", "-").replace("d", "e")
+    text = (
+        (f"{whole}.{fraction}" if fraction else whole)
+        .lower()
+        .replace("\u2212", "-")
+        .replace("d", "e")
+    )
     if not _STRICT.fullmatch(text):
         raise ValueError(cell)
     return float(text)

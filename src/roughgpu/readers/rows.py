@@ -39,13 +39,18 @@ def lines_of(text: str) -> Iterator[str]:
 
 def text_rows(text: str, separator: str | None) -> Iterator[Row]:
     if separator is None:
-        yield from _rows((number, line.replace('"', " ").split()) for number, line in enumerate(lines_of(text), 1))
+        yield from _rows(
+            (number, line.replace('"', " ").split())
+            for number, line in enumerate(lines_of(text), 1)
+        )
         return
     reader = csv.reader(lines_of(text), delimiter=separator, skipinitialspace=True)
     try:
         yield from _rows((reader.line_num, record) for record in reader)
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num} cannot be split into cells ({error}). Is a quote left open?") from None
+        raise InputError(
+            f"line {reader.line_num} cannot be split into cells ({error}). Is a quote left open?"
+        ) from None
 
 
 def find_separator(text: str) -> str | None:
@@ -89,7 +94,13 @@ def sheet_rows(path: Path, sheet: str | None) -> list[Row]:
         if sheet not in sheets:
             raise InputError(f"it has no sheet {sheet!r}. {suggest(sheet, sheets)}")
         return sheets[sheet]
-    filled = [title for title, rows in sheets.items() if any(is_number(cell) for row in rows[1:] for cell in row.cells)]
+    filled = [
+        title
+        for title, rows in sheets.items()
+        if any(is_number(cell) for row in rows[1:] for cell in row.cells)
+    ]
     if len(filled) > 1:
-        raise InputError(f"several sheets hold numbers: {', '.join(filled)}. Name one with `sheet`.")
+        raise InputError(
+            f"several sheets hold numbers: {', '.join(filled)}. Name one with `sheet`."
+        )
     return sheets[filled[0]] if filled else []

@@ -27,20 +27,26 @@ def check_channel(name: str, unit: str | None) -> None:
     if NOT_HEIGHT.search(name):
         raise InputError(f"its channel {name!r} is not a height. Export the height channel.")
     if unit and not units.length_factor(unit):
-        raise InputError(f"{name!r} is in {unit!r}, which is no unit of length. Export the height channel.")
+        raise InputError(
+            f"{name!r} is in {unit!r}, which is no unit of length. Export the height channel."
+        )
 
 
 def unit_factor(name: str, written: str | None, given: str | None) -> float:
     check_channel(name, written)
     if not (unit := written or given):
-        raise InputError(f'it gives no unit for {name}. Add one, as in "{name} [um]", or give `unit`.')
+        raise InputError(
+            f'it gives no unit for {name}. Add one, as in "{name} [um]", or give `unit`.'
+        )
     return float(units.convert(1.0, unit, "m", "unit"))
 
 
 def _noted(table: Table, key: str) -> str | None:
     """What a line above the table gives for a key, as in "# Width: 10 um"."""
     for line in table.preamble:
-        if match := re.fullmatch(rf"[#%\s]*(?:{key})\s*[:=,;\t][\s,;]*(.*\S)", units.plain(line), re.IGNORECASE):
+        if match := re.fullmatch(
+            rf"[#%\s]*(?:{key})\s*[:=,;\t][\s,;]*(.*\S)", units.plain(line), re.IGNORECASE
+        ):
             return re.sub(r"[;\t]", " ", match[1])
     return None
 
@@ -68,7 +74,9 @@ def heights_from_table(table: Table, unit: str | None) -> tuple[Array, Any]:
 def _height_factor(name: str, written: str | None, given: str | None) -> float:
     factor = unit_factor(name, written, given)
     if given and factor != unit_factor(name, None, given):
-        raise InputError(f"it gives {name} in {written!r}, but `unit` says {given!r}. Leave that out.")
+        raise InputError(
+            f"it gives {name} in {written!r}, but `unit` says {given!r}. Leave that out."
+        )
     return factor
 
 
@@ -76,14 +84,18 @@ def _from_matrix(table: Table, factor: float) -> tuple[Array, Any]:
     heights = table.numbers() * factor
     last = np.isnan(heights[-1, -1]) and not np.isnan(heights[:-1, -1]).any()
     if last and table.text and len(list(table.rows())[-1].cells) < heights.shape[1]:
-        raise InputError("it is truncated: its last row is shorter than the others. Export it again.")
+        raise InputError(
+            "it is truncated: its last row is shorter than the others. Export it again."
+        )
     width, height = _noted_length(table, "width"), _noted_length(table, "height")
     if not (width and height):
         return heights, _noted_length(table, "step|pixel size|spacing")
     steps = width / heights.shape[1], height / len(heights)
     if abs(steps[0] / steps[1] - 1) > 0.002:
         shape = f"{len(heights)} rows of {heights.shape[1]}"
-        warnings.warn(f"With {shape} points, the scan's pixels are not square. Is it truncated?", stacklevel=2)
+        warnings.warn(
+            f"With {shape} points, the scan's pixels are not square. Is it truncated?", stacklevel=2
+        )
     return heights.T, steps
 
 
@@ -95,18 +107,28 @@ def _roles(table: Table, count: int) -> list[int]:
             raise InputError("it has positions, but the column of heights is missing.")
         return list(range(count))
     known = [index for index in (x, y, z) if index is not None]
-    if len(known) == 3 or (len(known) == 2 and (z is not None or count == 2 or table.find("valid") is not None)):
+    if len(known) == 3 or (
+        len(known) == 2 and (z is not None or count == 2 or table.find("valid") is not None)
+    ):
         return known
     if count == 2:
         return [1, 0] if x == 1 or z == 0 else [0, 1]
     titles = ", ".join(column.title for column in table.columns)
-    raise InputError(f"a column is missing among {titles}. Name them x and z for a trace, or x, y and z for a map.")
+    raise InputError(
+        f"a column is missing among {titles}. Name them x and z for a trace, or x, y and z for a map."
+    )
 
 
-def _from_columns(table: Table, columns: list[Column], unit: str | None, noted: str | None) -> tuple[Array, Any]:
+def _from_columns(
+    table: Table, columns: list[Column], unit: str | None, noted: str | None
+) -> tuple[Array, Any]:
     roles, valid = _roles(table, len(columns)), table.find("valid", "validity")
     *axes, last = (columns[index] for index in roles)
-    factor = _height_factor(last.name, last.unit or noted, unit if all(axis.unit for axis in axes) or not last.unit else None)
+    factor = _height_factor(
+        last.name,
+        last.unit or noted,
+        unit if all(axis.unit for axis in axes) or not last.unit else None,
+    )
     shared = _noted(table, "units?")
     factors = [unit_factor(axis.name, axis.unit or shared, unit) for axis in axes]
     values = table.numbers(roles + ([] if valid is None else [valid])).T
@@ -114,7 +136,9 @@ def _from_columns(table: Table, columns: list[Column], unit: str | None, noted: 
     if valid is not None:
         heights[values[-1] == 0] = np.nan
     if np.isnan(positions).any():
-        raise InputError(f"point {np.isnan(positions).any(axis=0).argmax() + 1} has no position. Mend or remove it.")
+        raise InputError(
+            f"point {np.isnan(positions).any(axis=0).argmax() + 1} has no position. Mend or remove it."
+        )
     if not axes:
         return heights, _noted_length(table, "step|spacing")
     if len(axes) == 2 and np.ptp(positions[1]) > 0:
@@ -123,5 +147,7 @@ def _from_columns(table: Table, columns: list[Column], unit: str | None, noted: 
     heights, step = spacing.trace(positions[0], heights)
     found, stated = len(heights) * step * factors[0], _noted_length(table, "length")
     if stated and found + 2 * step * factors[0] < 0.995 * stated:
-        raise InputError(f"it is truncated: its header gives a length of {stated:g} m, but it ends after {found:g} m.")
+        raise InputError(
+            f"it is truncated: its header gives a length of {stated:g} m, but it ends after {found:g} m."
+        )
     return heights, step * factors[0]

@@ -18,7 +18,20 @@ from roughgpu.readers.x3p import read_x3p
 from roughgpu.surfaces.height_map import HeightMap
 
 # Instruments whose files may begin with plain text.
-INSTRUMENT_SUFFIXES = {".sdf", ".spm", ".001", ".002", ".003", ".mi", ".ezd", ".nid", ".bcr", ".bcrf", ".stp", ".top"}
+INSTRUMENT_SUFFIXES = {
+    ".sdf",
+    ".spm",
+    ".001",
+    ".002",
+    ".003",
+    ".mi",
+    ".ezd",
+    ".nid",
+    ".bcr",
+    ".bcrf",
+    ".stp",
+    ".top",
+}
 
 
 def read_surface(
@@ -54,9 +67,13 @@ def read_surface(
             heights, own_step = heights_from_table(table, unit)
         if step is None and own_step is None:
             raise InputError("it does not say how far apart its points are. Give `step`.")
-        surface = HeightMap(heights, own_step if step is None else step, wall=wall, direction=direction)
+        surface = HeightMap(
+            heights, own_step if step is None else step, wall=wall, direction=direction
+        )
         if own_step is not None and not np.allclose(surface.step, own_step, rtol=0.01, atol=0):
-            raise InputError(f"it has its own step, {own_step} m, which `step` contradicts. Leave that out.")
+            raise InputError(
+                f"it has its own step, {own_step} m, which `step` contradicts. Leave that out."
+            )
         return surface
 
 
@@ -71,7 +88,9 @@ def _kind(path: Path) -> str:
         with archive(path) as opened:
             names = [name.lower() for name in opened.namelist()]
             size = sum(member.file_size for member in opened.infolist())
-        limits.check_size("its unpacked size in bytes", size, limits.SCAN_FILE_BYTES, "Crop the scan.")
+        limits.check_size(
+            "its unpacked size in bytes", size, limits.SCAN_FILE_BYTES, "Crop the scan."
+        )
         if "xl/workbook.xml" in names:
             return "table"
         return "x3p" if any(name.endswith("main.xml") for name in names) else "instrument"

@@ -32,7 +32,10 @@ def with_signs(arc: Array, speed: Array) -> Array:
     """Speeds made negative beyond the stagnation point, which lies beside the slowest point."""
     middle = slice(len(arc) // 8 + 1, len(arc) - len(arc) // 8 - 1)
     slowest = middle.start + int(np.argmin(speed[middle]))
-    before, after = (abs((speed[slowest + side] - speed[slowest]) / (arc[slowest + side] - arc[slowest])) for side in (-1, 1))
+    before, after = (
+        abs((speed[slowest + side] - speed[slowest]) / (arc[slowest + side] - arc[slowest]))
+        for side in (-1, 1)
+    )
     return np.where(np.arange(len(arc)) < slowest + (after < before), speed, -speed)
 
 
@@ -41,15 +44,21 @@ def split(arc: Array, signed: Array, x: Array) -> list[tuple[Array, Array, Array
     signed = signed * np.sign(signed[0])
     crossings = np.flatnonzero((signed[:-1] > 0) & (signed[1:] <= 0))
     if len(crossings) != 1:
-        raise InputError(f"its velocity changes sign {len(crossings)} times; one stagnation point is needed.")
+        raise InputError(
+            f"its velocity changes sign {len(crossings)} times; one stagnation point is needed."
+        )
     last = crossings[0]
-    origin = arc[last] + (arc[last + 1] - arc[last]) * signed[last] / (signed[last] - signed[last + 1])
+    origin = arc[last] + (arc[last + 1] - arc[last]) * signed[last] / (
+        signed[last] - signed[last + 1]
+    )
     sides = []
     for points in (np.arange(last, -1, -1), np.arange(last + 1, len(arc))):
         # A point almost on the stagnation point has too few digits to give the slope there.
         points = points[abs(arc[points] - origin) > 0.1 * (arc[last + 1] - arc[last])]
         columns = abs(arc[points] - origin), abs(signed[points]), x[points]
         starts = 0.0, 0.0, np.interp(origin, arc, x)
-        distance, speed, chordwise = (np.append(*pair) for pair in zip(starts, columns, strict=True))
+        distance, speed, chordwise = (
+            np.append(*pair) for pair in zip(starts, columns, strict=True)
+        )
         sides.append((distance, speed, chordwise, points))
     return sides

@@ -36,7 +36,9 @@ def even_axis(positions: Array, name: str) -> tuple[Array, float]:
         multiples = rises / np.median(rises[rises < 1.5 * rises.min()])
         gaps = int((multiples > 1.5).sum())
         if np.abs(multiples - np.round(multiples)).max() < 0.1 and not (rounded and gaps > 2):
-            limits.check_size(f"points along {name}", multiples.sum(), limits.SCAN_POINTS, "Is a position wrong?")
+            limits.check_size(
+                f"points along {name}", multiples.sum(), limits.SCAN_POINTS, "Is a position wrong?"
+            )
             index = np.append(0, np.cumsum(np.round(multiples))).astype(int)
             return index, span / index[-1]
     if rounded:
@@ -51,7 +53,9 @@ def even_axis(positions: Array, name: str) -> tuple[Array, float]:
 def trace(x: Array, heights: Array) -> tuple[Array, float]:
     monotonic = (np.diff(x) >= 0).all() or (np.diff(x) <= 0).all()
     if len(np.unique(x)) < len(x) * (0.26 if monotonic else 1):
-        raise InputError("its positions repeat, so it is not one trace. A map needs x, y and z columns.")
+        raise InputError(
+            "its positions repeat, so it is not one trace. A map needs x, y and z columns."
+        )
     order = np.argsort(x, kind="stable") if x[0] <= x[-1] else np.argsort(-x, kind="stable")[::-1]
     index, step = even_axis(x[order], "x")
     gridded = np.full(index[-1] + 1, np.nan)
@@ -68,13 +72,24 @@ def grid(x: Array, y: Array, heights: Array) -> tuple[Array, tuple[float, float]
         indices.append(index[inverse])
         steps.append(step)
     shape = tuple(int(index.max()) + 1 for index in indices)
-    limits.check_size("points in its grid", shape[0] * shape[1], min(limits.SCAN_POINTS, 100 * len(x)), "Do they lie on one?")
+    limits.check_size(
+        "points in its grid",
+        shape[0] * shape[1],
+        min(limits.SCAN_POINTS, 100 * len(x)),
+        "Do they lie on one?",
+    )
     gridded, present = np.full(shape, np.nan), np.zeros(shape, bool)
     gridded[tuple(indices)], present[tuple(indices)] = heights, True
     if present.sum() < len(x):
         raise InputError("some points appear twice. Is it one scan?")
     for lines, slow in ((present, indices[0]), (present.T, indices[1])):
         short = np.flatnonzero(~lines.all(axis=1))
-        if short.tolist() == [slow[-1]] and (np.diff(slow) != 0).sum() < len(lines) and not lines[slow[-1], [0, -1]].all():
-            raise InputError("it is truncated: its last line of points is incomplete. Export it again.")
+        if (
+            short.tolist() == [slow[-1]]
+            and (np.diff(slow) != 0).sum() < len(lines)
+            and not lines[slow[-1], [0, -1]].all()
+        ):
+            raise InputError(
+                "it is truncated: its last line of points is incomplete. Export it again."
+            )
     return gridded, (steps[0], steps[1])

@@ -57,7 +57,9 @@ class Table:
             return to_number(cell, self.decimal)
         except ValueError:
             title = repr(self.columns[index].title) if index < len(self.columns) else index + 1
-            raise InputError(f"line {row.line}, column {title}: {cell!r:.40} is not a number. Mend or remove it.") from None
+            raise InputError(
+                f"line {row.line}, column {title}: {cell!r:.40} is not a number. Mend or remove it."
+            ) from None
 
     def check_width(self, row: Row, width: int) -> None:
         if len(row.cells) > width:
@@ -68,11 +70,15 @@ class Table:
 
     def numbers(self, wanted: list[int] | None = None) -> Array:
         """Some columns, or all, shaped (row, column). Missing values are NaN."""
-        width = len(self.columns) or max(len(row.cells) for row in itertools.islice(self.rows(), 50))
+        width = len(self.columns) or max(
+            len(row.cells) for row in itertools.islice(self.rows(), 50)
+        )
         wanted = list(range(width)) if wanted is None else wanted
         self._check_ending()
         if self.text and not self.indent and (self.decimal == "." or "." not in self.text):
-            lines = itertools.islice(lines_of(self.text.replace(self.decimal, ".")), self.first_line - 1, None)
+            lines = itertools.islice(
+                lines_of(self.text.replace(self.decimal, ".")), self.first_line - 1, None
+            )
             with contextlib.suppress(ValueError):  # whatever is not plain goes cell by cell
                 values = np.loadtxt(lines, delimiter=self.separator, ndmin=2)
                 if values.shape[1] == width and not np.isinf(values).any():
@@ -95,14 +101,22 @@ class Table:
 
         usual = {pattern(line) for line in before if line.strip()}
         short = usual and pattern(last)[0] < min(usual)[0]
-        if short or (len(before) > 10 and len(usual) == 1 and pattern(last) < min(usual) and min(usual)[1] > 2):
+        if short or (
+            len(before) > 10
+            and len(usual) == 1
+            and pattern(last) < min(usual)
+            and min(usual)[1] > 2
+        ):
             raise InputError("it is truncated: its last line breaks off. Export it again.")
 
 
 def _first_numeric_row(rows: list[Row]) -> int | None:
     def numeric(row: Row) -> bool:
         known = sum(is_number(cell) or is_missing(cell) for cell in row.cells)
-        return any(map(is_number, row.cells)) and (known == len(row.cells) or (known >= 2 and known > len(row.cells) / 2 and is_number(row.cells[0])))
+        return any(map(is_number, row.cells)) and (
+            known == len(row.cells)
+            or (known >= 2 and known > len(row.cells) / 2 and is_number(row.cells[0]))
+        )
 
     flags = [numeric(row) for row in rows]
     # A lone number above the header, such as a year, is not the table.
@@ -116,7 +130,11 @@ def _first_row_under_a_header(rows: list[Row]) -> int | None:
     width = statistics.median_low(len(row.cells) for row in rows[len(rows) // 2 :]) if rows else 0
     for index, row in enumerate(rows[1:], 1):
         above = rows[index - 1 - (index > 1 and is_unit_row(rows[index - 1].cells))].cells
-        if any(map(is_number, row.cells)) and not any(map(is_number, above)) and len(above) >= width:
+        if (
+            any(map(is_number, row.cells))
+            and not any(map(is_number, above))
+            and len(above) >= width
+        ):
             return index
     return None
 
@@ -124,9 +142,17 @@ def _first_row_under_a_header(rows: list[Row]) -> int | None:
 def _header(above: list[Row], first: list[str], spaced: bool) -> tuple[list[Column], int]:
     """The columns, and how many rows they take. A row too short for the data is only a title."""
     rows = [spaced_titles(row.cells) if spaced else row.cells for row in above[-2:]]
-    written = rows.pop() if len(rows) == 2 and is_unit_row(rows[1]) and len(rows[0]) >= len(rows[1]) else []
+    written = (
+        rows.pop()
+        if len(rows) == 2 and is_unit_row(rows[1]) and len(rows[0]) >= len(rows[1])
+        else []
+    )
     titles = rows[-1] if rows else []
-    if not titles or any(map(is_number, titles)) or any(":" in title or "=" in title for title in titles):
+    if (
+        not titles
+        or any(map(is_number, titles))
+        or any(":" in title or "=" in title for title in titles)
+    ):
         return [], 0
     if len(titles) == 1 and len(first) > 1 and not parse_column(titles[0]).unit:
         return [], 0
@@ -135,10 +161,17 @@ def _header(above: list[Row], first: list[str], spaced: bool) -> tuple[list[Colu
 
 
 def read_table(
-    path: Path, *, text_columns: bool = False, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None
+    path: Path,
+    *,
+    text_columns: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Table:
     """With `text_columns` the table must have a header, and its cells need not be numbers."""
-    limits.check_size("its size in bytes", path.stat().st_size, limits.TEXT_FILE_BYTES, "Use NPY or X3P.")
+    limits.check_size(
+        "its size in bytes", path.stat().st_size, limits.TEXT_FILE_BYTES, "Use NPY or X3P."
+    )
     data, text, assumed, cells = path.read_bytes(), "", False, []
     if data.startswith(b"PK\x03\x04"):
         cells = sheet_rows(path, sheet)
@@ -157,9 +190,19 @@ def read_table(
             break
     first = (_first_row_under_a_header if text_columns else _first_numeric_row)(head)
     if first is None:
-        raise InputError(f"no {'header with rows' if text_columns else 'rows'} of numbers can be found in it.")
+        raise InputError(
+            f"no {'header with rows' if text_columns else 'rows'} of numbers can be found in it."
+        )
     columns, taken = _header(head[:first], head[first].cells, found is None)
-    indent = min(next(index for index, cell in enumerate(row.cells) if cell) for row in head[first - taken :])
-    mark = decimal_mark((cell for row in head[first:] for cell in row.cells), found, decimal or (None if text else "."))
+    indent = min(
+        next(index for index, cell in enumerate(row.cells) if cell) for row in head[first - taken :]
+    )
+    mark = decimal_mark(
+        (cell for row in head[first:] for cell in row.cells),
+        found,
+        decimal or (None if text else "."),
+    )
     preamble = [(found or " ").join(row.cells) for row in head[: first - taken]]
-    return Table(preamble, columns[indent:], mark, head[first].line, source, text, found, assumed, indent)
+    return Table(
+        preamble, columns[indent:], mark, head[first].line, source, text, found, assumed, indent
+    )

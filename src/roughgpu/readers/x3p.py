@@ -35,7 +35,11 @@ def _number(root: Any, path: str, default: float | None = None) -> float:
 
 def _member(opened: zipfile.ZipFile, folder: str, link: str, size: int) -> bytes:
     wanted = posixpath.normpath(posixpath.join(folder, link.replace("\\", "/"))).lower()
-    found = [member for member in opened.infolist() if member.filename.replace("\\", "/").lower() == wanted]
+    found = [
+        member
+        for member in opened.infolist()
+        if member.filename.replace("\\", "/").lower() == wanted
+    ]
     if not found:
         raise InputError(f"main.xml names {link!r:.60}, which is not in the archive.")
     if found[0].file_size != size:
@@ -48,22 +52,36 @@ def _member(opened: zipfile.ZipFile, folder: str, link: str, size: int) -> bytes
 
 
 def _main(opened: zipfile.ZipFile) -> tuple[Any, str]:
-    found = [member for member in opened.infolist() if posixpath.basename(member.filename.replace("\\", "/")).lower() == "main.xml"]
+    found = [
+        member
+        for member in opened.infolist()
+        if posixpath.basename(member.filename.replace("\\", "/")).lower() == "main.xml"
+    ]
     if len(found) != 1:
         raise InputError(f"an X3P archive holds one main.xml, but this has {len(found)}.")
-    limits.check_size("bytes in main.xml", found[0].file_size, limits.XML_BYTES, "Export it with binary data.")
+    limits.check_size(
+        "bytes in main.xml", found[0].file_size, limits.XML_BYTES, "Export it with binary data."
+    )
     try:
         with opened.open(found[0]) as stream:
             root = ElementTree.fromstring(stream.read(found[0].file_size))
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"main.xml is truncated, damaged or defines entities ({error!r:.80}).") from None
+        raise InputError(
+            f"main.xml is truncated, damaged or defines entities ({error!r:.80})."
+        ) from None
     return root, posixpath.dirname(found[0].filename.replace("\\", "/"))
 
 
 def _values(opened: zipfile.ZipFile, root: Any, folder: str, count: int) -> Array:
-    link, kind = _text(root, "Record3/DataLink/PointDataLink"), _text(root, "Record1/Axes/CZ/DataType")
+    link, kind = (
+        _text(root, "Record3/DataLink/PointDataLink"),
+        _text(root, "Record1/Axes/CZ/DataType"),
+    )
     if not link:
-        texts = [(datum.text or "").strip() or "nan" for datum in root.iterfind("{*}Record3/{*}DataList/{*}Datum")]
+        texts = [
+            (datum.text or "").strip() or "nan"
+            for datum in root.iterfind("{*}Record3/{*}DataList/{*}Datum")
+        ]
         if len(texts) != count:
             raise InputError(f"it is truncated: it lists {len(texts):,} points of {count:,}.")
         try:
@@ -85,8 +103,15 @@ def read_x3p(path: Path) -> tuple[Array, Any]:
         root, folder = _main(opened)
         columns, rows = (int(_number(root, f"Record3/MatrixDimension/Size{axis}")) for axis in "XY")
         limits.check_size("its points", abs(columns * rows), limits.SCAN_POINTS, "Crop the scan.")
-        even = all(_text(root, f"Record1/Axes/{axis}/AxisType") == "I" for axis in ("CX", "CY")[: 1 + (rows > 1)])
-        if not even or min(columns, rows) < 1 or _number(root, "Record3/MatrixDimension/SizeZ", 1) != 1:
+        even = all(
+            _text(root, f"Record1/Axes/{axis}/AxisType") == "I"
+            for axis in ("CX", "CY")[: 1 + (rows > 1)]
+        )
+        if (
+            not even
+            or min(columns, rows) < 1
+            or _number(root, "Record3/MatrixDimension/SizeZ", 1) != 1
+        ):
             raise InputError("it is not one layer on an even grid. Export one resampled layer.")
         heights = _values(opened, root, folder, columns * rows)
     heights *= _number(root, "Record1/Axes/CZ/Increment", 1.0)

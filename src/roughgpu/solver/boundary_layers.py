@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,10 +17,9 @@ from roughgpu.cases.walls import Adiabatic
 from roughgpu.solver import layout
 from roughgpu.solver.dataset import labelled, range_flags
 from roughgpu.solver.difficulty import doubts
+from roughgpu.solver.pack_march import Request, output_rows, result_names
 from roughgpu.solver.refinement import Marcher
-from roughgpu.solver.pack_march import Request, output_rows, pack_march, result_names
 from roughgpu.solver.resolution import Resolution
-from roughgpu.solver.status import OutsideRange, Status
 
 # Packing takes a few dozen float64 arrays of this many values at a time.
 PACKED_VALUES = 2**20
@@ -73,7 +71,10 @@ def solve_boundary_layers(
     summary = dict(zip(layout.SUMMARY, outputs[:first], strict=True))
     flags = range_flags(model, flow.closure, backend.to_host(summary["roughness_reynolds"]))
     flags |= np.nan_to_num(backend.to_host(summary.pop("doubts"))).astype(np.uint8)
-    summary |= {"status": backend.to_host(summary["status"]).astype(np.int8), "outside_range": flags}
+    summary |= {
+        "status": backend.to_host(summary["status"]).astype(np.int8),
+        "outside_range": flags,
+    }
     onset = summary.pop("transition")
     if isinstance(flow.transition, Transition):
         summary["transition_onset"] = onset
@@ -82,7 +83,9 @@ def solve_boundary_layers(
     coordinates = {"case": np.arange(cases), "x": request.positions}
     if len(request.profile_positions):
         coordinates["profile_x"] = request.profile_positions
-        profiles = outputs[last:].reshape(len(layout.PROFILES), nodes, len(request.profile_positions), cases)
+        profiles = outputs[last:].reshape(
+            len(layout.PROFILES), nodes, len(request.profile_positions), cases
+        )
         for name, values in zip(layout.PROFILES, profiles, strict=True):
             if name != "open_height":
                 variables[f"profile_{name}"] = (("case", "profile_x", "node"), values.T)

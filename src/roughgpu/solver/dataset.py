@@ -15,7 +15,9 @@ from roughgpu.surfaces.base import Model
 
 
 def labelled(
-    variables: dict[str, tuple[tuple[str, ...], Any]], coordinates: dict[str, Array], relative: bool = False
+    variables: dict[str, tuple[tuple[str, ...], Any]],
+    coordinates: dict[str, Array],
+    relative: bool = False,
 ) -> xr.Dataset:
     return xr.Dataset(
         {name: (dims, values, attributes(name)) for name, (dims, values) in variables.items()},

@@ -49,7 +49,9 @@ def doubts(flow: BoundaryLayer) -> Array:
     ]
     for field in dataclasses.fields(Closure):
         if isinstance(field.default, float):
-            shares.append(abs(getattr(flow.closure, field.name) / field.default - 1) / CLOSURE_CHANGE)
+            shares.append(
+                abs(getattr(flow.closure, field.name) / field.default - 1) / CLOSURE_CHANGE
+            )
     return np.broadcast_to(ramp(functools.reduce(np.maximum, shares), 1, 1.2), len(flow))
 
 
@@ -76,5 +78,7 @@ def _thermal_shares(flow: BoundaryLayer, stream: Stream) -> list[Array]:
         recovered = kinetic * (np.cbrt(flow.fluid.prandtl) - 1)
         shares.append(0.25 * kinetic / (abs(excess - recovered) + 1e-30))
     if isinstance(flow.fluid, IdealGas):
-        shares.append((stream.total_temperature + np.maximum(excess, 0)) / (HOTTEST * flow.temperature))
+        shares.append(
+            (stream.total_temperature + np.maximum(excess, 0)) / (HOTTEST * flow.temperature)
+        )
     return shares

@@ -42,7 +42,9 @@ def _estimate(duct: Duct, density: Array, viscosity: Array) -> tuple[Array, Arra
     else:
         bulk = value if drive == "velocity" else value / (1.5 if channel else 2)
     reynolds = np.atleast_1d(bulk * diameter / viscosity)
-    turbulent = (reynolds >= CRITICAL_REYNOLDS) if duct.regime == "auto" else duct.regime == "turbulent"
+    turbulent = (
+        (reynolds >= CRITICAL_REYNOLDS) if duct.regime == "auto" else duct.regime == "turbulent"
+    )
     if drive != "pressure_gradient":
         height = sum(surface._geometry().height.largest() for surface in duct._surfaces())
         ratio = -2.2 * np.log(0.1 * height / diameter + 6.9 / np.maximum(reynolds, 500))
@@ -57,8 +59,12 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
     nodes = 2 * (resolution.canopy_cells + resolution.outer_cells) + 1
     walls, drive = len(geometries), Drive(DRIVES.index(duct._drive()))
     variant = Variant(Kernel.DUCT, precision, *(geometry.model for geometry in geometries))
-    rows = len(layout.DUCT) + walls * (len(layout.DUCT_WALL) + profiles * nodes * len(layout.DUCT_PROFILE))
-    job = Job(variant._replace(pipe=walls == 1), len(duct), rows, walls * nodes * len(layout.ARRAYS))
+    rows = len(layout.DUCT) + walls * (
+        len(layout.DUCT_WALL) + profiles * nodes * len(layout.DUCT_PROFILE)
+    )
+    job = Job(
+        variant._replace(pipe=walls == 1), len(duct), rows, walls * nodes * len(layout.ARRAYS)
+    )
     job.options |= {
         "nodes": nodes,
         "canopy_cells": 2 * resolution.canopy_cells,
@@ -67,7 +73,9 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
     }
     turbulent, friction = _estimate(duct, density, viscosity / density)
     unit = viscosity / density / friction
-    spacing = np.minimum(*(wall_spacing(unit, duct.fluid.prandtl, geometries[side]) for side in (0, -1)))
+    spacing = np.minimum(
+        *(wall_spacing(unit, duct.fluid.prandtl, geometries[side]) for side in (0, -1))
+    )
     value = np.abs(getattr(duct, duct._drive()))
     job.put(
         gap=duct._size(),
@@ -98,7 +106,10 @@ def solve_ducts(
     count, first = len(duct._surfaces()), len(layout.DUCT)
     last = first + count * len(layout.DUCT_WALL)
     whole = dict(zip(layout.DUCT, outputs, strict=False))
-    walls = [dict(zip(layout.DUCT_WALL, rows, strict=True)) for rows in np.split(outputs[first:last], count)]
+    walls = [
+        dict(zip(layout.DUCT_WALL, rows, strict=True))
+        for rows in np.split(outputs[first:last], count)
+    ]
 
     density, viscosity, _ = duct.fluid._state(duct.temperature)
     (aspect, diameter), bulk = _section(duct), whole["bulk"]
@@ -116,14 +127,18 @@ def solve_ducts(
     for prefix, wall, surface in zip(("", "opposite_"), walls, duct._surfaces(), strict=False):
         values[f"{prefix}cf"] = 2 * wall["stress"] / reference**2
         values[f"{prefix}form_drag_fraction"] = wall["form_drag"] / wall["stress"]
-        values[f"{prefix}nusselt"] = diameter * density * duct.fluid.prandtl / (viscosity * wall["resistance"])
+        values[f"{prefix}nusselt"] = (
+            diameter * density * duct.fluid.prandtl / (viscosity * wall["resistance"])
+        )
         flags |= range_flags(surface._geometry().model, duct.closure, wall["roughness_reynolds"])
     values["viscous_fraction"] = 1 - values["form_drag_fraction"]
     doubtful = (job.number("turbulent") > 0) & (values["reynolds"] < TURBULENT_REYNOLDS)
     flags[doubtful] |= np.uint8(OutsideRange.TRANSITIONAL_DUCT)
 
     if profiles:
-        sides = outputs[last:].reshape(count, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases)
+        sides = outputs[last:].reshape(
+            count, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
+        )
         values |= _join_sides(sides, duct._size(), walls[0]["resistance"])
     variables: dict[str, tuple[tuple[str, ...], Any]] = {
         name: (("case", "node")[: value.ndim], backend.to_device(value.astype(precision)))

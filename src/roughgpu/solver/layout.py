@@ -145,7 +145,10 @@ def header() -> str:
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)
-    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Damping, *Drive, *OutsideRange)}
+    numbers |= {
+        member.name: int(member)
+        for member in (*Model, *Shape, *Regrid, *Damping, *Drive, *OutsideRange)
+    }
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {
         name: value
@@ -154,5 +157,7 @@ def header() -> str:
     }
     lines = [f"#define KERNEL_{member.name} {member.value}" for member in Kernel]
     for name, value in numbers.items():
-        lines.append(f"constexpr {'int' if isinstance(value, int) else 'Scalar'} {name} = {value!r};")
+        lines.append(
+            f"constexpr {'int' if isinstance(value, int) else 'Scalar'} {name} = {value!r};"
+        )
     return "\n".join(lines) + "\n"

@@ -24,9 +24,13 @@ from roughgpu.solver.layout import HUGE_NUMBER
 PLATES = 3
 
 
-def add_start_profile(job: Job, momentum: Array, shape_factor: Array | None, backend: Backend) -> None:
+def add_start_profile(
+    job: Job, momentum: Array, shape_factor: Array | None, backend: Backend
+) -> None:
     start = job.number("start")
-    local = {name: track.at(start, side="right") for name, track in job.fields.items() if track.varies}
+    local = {
+        name: track.at(start, side="right") for name, track in job.fields.items() if track.varies
+    }
     laminar = job.number("onset") >= start
     speed = local.get("edge_velocity", job.number("edge_velocity"))
     viscous = job.number("viscosity") / (job.number("density") * speed)
@@ -81,11 +85,22 @@ def _integral(values: Array, height: Array) -> Array:
 
 
 def _flat_plate(
-    job: Job, local: dict[str, Array], laminar: Array, viscous: Array, length: Array, backend: Backend
+    job: Job,
+    local: dict[str, Array],
+    laminar: Array,
+    viscous: Array,
+    length: Array,
+    backend: Backend,
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and profiles at the end of a plate with the conditions of the start."""
     nodes, pace = job.options["nodes"], float(job.number("pace")[0])
-    options = {"position_count": 1, "profile_count": 1, "predict_onset": 0, "regrid": 0, "probe_count": 0}
+    options = {
+        "position_count": 1,
+        "profile_count": 1,
+        "predict_onset": 0,
+        "regrid": 0,
+        "probe_count": 0,
+    }
     plate = dataclasses.replace(
         job,
         fields=job.fields | {name: Track.of(value) for name, value in local.items()},
@@ -107,4 +122,6 @@ def _flat_plate(
     outputs = backend.to_host(backend.run(plate)).astype(float)
     outputs = np.where(outputs[0] == 0, outputs, np.nan)[len(layout.SUMMARY) :]
     profiles = outputs[len(layout.RESULTS) :].reshape(len(layout.PROFILES), nodes, -1)
-    return dict(zip(layout.RESULTS, outputs, strict=False)), dict(zip(layout.PROFILES, profiles, strict=True))
+    return dict(zip(layout.RESULTS, outputs, strict=False)), dict(
+        zip(layout.PROFILES, profiles, strict=True)
+    )

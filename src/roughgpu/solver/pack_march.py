@@ -23,7 +23,6 @@ from roughgpu.solver.resolution import FLOAT64_TOLERANCE, Resolution, wall_spaci
 from roughgpu.surfaces.base import Model
 from roughgpu.surfaces.sections import element_conductance
 
-
 FIRST_REYNOLDS = 400
 
 
@@ -105,10 +104,15 @@ def output_rows(flow: BoundaryLayer, request: Request, nodes: int) -> int:
     return len(layout.SUMMARY) + results + profiles
 
 
-def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str, probing: bool) -> Job:
+def pack_march(
+    flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str, probing: bool
+) -> Job:
     geometry, stream, fluid = flow.surface._geometry(), Stream(flow), flow.fluid
     gas, nodes = isinstance(fluid, IdealGas), resolution.nodes(geometry.model)
-    job = Job(Variant(Kernel.MARCH, precision, geometry.model, general=is_general(flow), gas=gas), len(flow))
+    job = Job(
+        Variant(Kernel.MARCH, precision, geometry.model, general=is_general(flow), gas=gas),
+        len(flow),
+    )
     kept = len(layout.KEPT) + nodes * len(layout.PROFILES) * (len(request.profile_positions) > 0)
     job.scratch_rows = nodes * len(layout.ARRAYS) + 3 * kept
     job.output_rows = output_rows(flow, request, nodes) + 2 * layout.PROBES * probing
@@ -117,12 +121,11 @@ def pack_march(flow: BoundaryLayer, request: Request, resolution: Resolution, pr
         "nodes": nodes,
         "canopy_cells": resolution.canopy_cells,
         "far_cells": resolution.far_cells,
-        
         "position_count": len(request.positions),
         "profile_count": len(request.profile_positions),
         "result_count": len(result_names(flow)),
         "probe_count": layout.PROBES * probing,
-"wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
+        "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
         "regrid": Regrid.AT_EVERY_BREAK if varies else Regrid(flow.wake is not None),
     }
     job.put_rows("positions", request.positions[:, None])

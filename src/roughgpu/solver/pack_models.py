@@ -20,7 +20,10 @@ def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
         factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
     # A cell's mean diameter is a power mean, whose limit at an exponent of zero is not a formula.
     exponent = np.where(np.abs(closure.drag_exponent) < 1e-6, -1e-6, closure.drag_exponent)
-    job.options |= {"nusselt_1983": four_piece, "damping_law": Damping[closure.damping_law.upper().replace("-", "_")]}
+    job.options |= {
+        "nusselt_1983": four_piece,
+        "damping_law": Damping[closure.damping_law.upper().replace("-", "_")],
+    }
     job.put(
         drag_coefficient=closure.drag_coefficient,
         drag_exponent=exponent,
@@ -37,7 +40,10 @@ def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
 def pack_surface(job: Job, geometry: Geometry, prandtl: Array, prefix: str = "") -> None:
     names = ("height", "diameter", "pitch", "span", "apex")
     job.put(**{prefix + name: track for name, track in zip(names, geometry.tracks(), strict=True)})
-    job.options |= {f"{prefix}shape": geometry.shape, f"{prefix}han_thermal": geometry.thermal_model}
+    job.options |= {
+        f"{prefix}shape": geometry.shape,
+        f"{prefix}han_thermal": geometry.thermal_model,
+    }
     job.put_rows(f"{prefix}sections", geometry.sections.reshape(len(geometry.sections), -1).T)
     if geometry.model == Model.HAN:
         thermal = han_thermal_constant(geometry.thermal_model, prandtl)

@@ -75,7 +75,9 @@ class Marcher:
     def _blend(self, outputs: Any, cases: Array, finer: Any, share: Array) -> None:
         partly = np.flatnonzero(share < 1)
         coarse, fine = outputs[:, cases[partly]], finer[:, partly]
-        mixed = fine + self.backend.to_device((1 - share[partly]).astype(self.precision)) * (coarse - fine)
+        mixed = fine + self.backend.to_device((1 - share[partly]).astype(self.precision)) * (
+            coarse - fine
+        )
         mixed[mixed != mixed] = fine[mixed != mixed]
         mixed[STATUS], mixed[DOUBTS] = fine[STATUS], fine[DOUBTS]
         finer[:, partly] = mixed
@@ -93,16 +95,23 @@ class Marcher:
             job.variant = job.variant._replace(precision="float64")
         if flow.start is not None:
             with np.errstate(all="ignore"):  # a failed case is NaN from here on
-                add_start_profile(job, flow.start.momentum_thickness, flow.start.shape_factor, self.backend)
+                add_start_profile(
+                    job, flow.start.momentum_thickness, flow.start.shape_factor, self.backend
+                )
         outputs = self.backend.run(job)
-        last, profiles = job.output_rows - 2 * job.options["probe_count"], len(request.profile_positions)
+        last, profiles = (
+            job.output_rows - 2 * job.options["probe_count"],
+            len(request.profile_positions),
+        )
         probes = self.backend.to_host(outputs[np.r_[STATUS, SEPARATION, last : job.output_rows]])
         if level == 1 or not profiles:
             return Run(outputs[:last], probes.astype(float))
         # Profiles keep only the nodes of the usual grid.
         first = last - len(layout.PROFILES) * job.options["nodes"] * profiles
         nodes = np.arange(first, last).reshape(len(layout.PROFILES), -1, profiles)
-        return Run(outputs[np.append(np.arange(first), nodes[:, :: int(level)])], probes.astype(float))
+        return Run(
+            outputs[np.append(np.arange(first), nodes[:, :: int(level)])], probes.astype(float)
+        )
 
 
 def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
@@ -116,9 +125,13 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     places = np.linspace(layout.FIRST_PROBE, 1, layout.PROBES)[:, None]
     clear = (places < reach) & (stress > WEAKEST * np.fmax.reduce(stress))
     # Where heat transfer passes through zero, its error counts against its size elsewhere.
-    floor = 0.03 * (stress if isinstance(flow.wall, WallTemperature) else 1) + 0.02 * np.fmax.reduce(thermal)
+    floor = 0.03 * (
+        stress if isinstance(flow.wall, WallTemperature) else 1
+    ) + 0.02 * np.fmax.reduce(thermal)
     with np.errstate(all="ignore"):
         change = np.maximum(stress_change / stress, thermal_change / np.maximum(thermal, floor))
-        change = np.maximum(np.where(clear, change, 0).max(axis=0), 0.4 * np.abs(ends[0] / ends[1] - 1))
+        change = np.maximum(
+            np.where(clear, change, 0).max(axis=0), 0.4 * np.abs(ends[0] / ends[1] - 1)
+        )
     failed = (coarse[0] == Status.NOT_CONVERGED) | (fine[0] == Status.NOT_CONVERGED)
     return np.where(failed | np.isnan(change), 1e9, change)

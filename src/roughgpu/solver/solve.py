@@ -54,12 +54,16 @@ def solve(
     choose("precision", precision, ("float32", "float64"))
     if isinstance(cases, Duct):
         if x is not None or relative or not isinstance(profiles, bool | None):
-            raise InputError("A fully developed duct has no x. Leave it out; profiles is True or False.")
+            raise InputError(
+                "A fully developed duct has no x. Leave it out; profiles is True or False."
+            )
         chosen = choose_backend(backend, threads, device, on_device)
         result = solve_ducts(cases, bool(profiles), RESOLUTIONS[accuracy], precision, chosen)
     else:
         wanted = requested(cases, x, profiles, relative)
-        request = Request(np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative)
+        request = Request(
+            np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative
+        )
         chosen = choose_backend(backend, threads, device, on_device)
         result = solve_boundary_layers(cases, request, RESOLUTIONS[accuracy], precision, chosen)
         for name, places in (("x", wanted.positions), ("profile_x", wanted.profile_positions)):

@@ -23,7 +23,13 @@ def _job(kernel: Kernel, precision: str, cases: int, rows: int) -> Job:
 
 
 def solve_tridiagonal(
-    lower: Any, diagonal: Any, upper: Any, right: Any, *, backend: str = "auto", precision: str = "float32"
+    lower: Any,
+    diagonal: Any,
+    upper: Any,
+    right: Any,
+    *,
+    backend: str = "auto",
+    precision: str = "float32",
 ) -> Array:
     """Solve one system for each case. All arrays are shaped (case, row).
 
@@ -52,13 +58,22 @@ def evaluate_closures(
 ) -> dict[str, Array]:
     """An element's `drag_coefficient` and `nusselt` at Re_d, and the `mixing_length_plus` at y+."""
     closure = closure or Closure()
-    given = {"reynolds": reynolds, "y_plus": y_plus, "thickness_plus": thickness_plus, "prandtl": prandtl}
+    given = {
+        "reynolds": reynolds,
+        "y_plus": y_plus,
+        "thickness_plus": thickness_plus,
+        "prandtl": prandtl,
+    }
     values = {name: as_array(name, value) for name, value in given.items()}
     for name, value in values.items():
         check_range(name, value, "not negative" if name == "y_plus" else "positive")
-    cases = common_count({name: value.size for name, value in values.items()} | dict(closure._sizes()))
+    cases = common_count(
+        {name: value.size for name, value in values.items()} | dict(closure._sizes())
+    )
     job = _job(Kernel.CLOSURES, precision, cases, 3)
     pack_closure(job, closure, values.pop("prandtl"))
-    job.put_rows("arguments", np.stack([np.broadcast_to(value, cases) for value in values.values()]))
+    job.put_rows(
+        "arguments", np.stack([np.broadcast_to(value, cases) for value in values.values()])
+    )
     names = ("drag_coefficient", "nusselt", "mixing_length_plus")
     return dict(zip(names, choose_backend(backend).run(job), strict=True))

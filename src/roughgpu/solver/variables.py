@@ -45,7 +45,10 @@ VARIABLES = {
     "opposite_cf": ("1", "skin-friction coefficient of the opposite wall"),
     "opposite_nusselt": ("1", "Nusselt number of the opposite wall"),
     "opposite_form_drag_fraction": ("1", "form drag's share of the opposite wall's stress"),
-    "profile_temperature_deficit": ("1", "(wall temperature - temperature) / (wall - bulk temperature)"),
+    "profile_temperature_deficit": (
+        "1",
+        "(wall temperature - temperature) / (wall - bulk temperature)",
+    ),
     "invalid_reason": ("1", "why the sampled inputs are invalid"),
     "rerun": ("1", "1 where the case was solved again at a finer resolution"),
     "k_plus": ("1", "roughness height in wall units"),
@@ -55,7 +58,9 @@ VARIABLES = {
 }
 
 
-RESULT_NAMES = list(VARIABLES)[list(VARIABLES).index("status") : list(VARIABLES).index("invalid_reason")]
+RESULT_NAMES = list(VARIABLES)[
+    list(VARIABLES).index("status") : list(VARIABLES).index("invalid_reason")
+]
 
 
 def attributes(name: str, relative: bool = False) -> dict[str, Any]:

@@ -33,7 +33,11 @@ def flows(study: Study, values: Values, reasons: Array) -> Iterator[tuple[Array,
     """Batches that share their choices, each with its places in `values`. Why any other case is
     invalid goes into `reasons`."""
     chosen = [values[one.name] for one in study.varying if one.options]
-    kinds = np.unique(chosen, axis=1, return_inverse=True)[1].ravel() if chosen else np.zeros(len(reasons))
+    kinds = (
+        np.unique(chosen, axis=1, return_inverse=True)[1].ravel()
+        if chosen
+        else np.zeros(len(reasons))
+    )
     for kind in np.unique(kinds):
         places = np.flatnonzero(kinds == kind)
         while len(places):
@@ -45,7 +49,9 @@ def flows(study: Study, values: Values, reasons: Array) -> Iterator[tuple[Array,
                 if error.cases is None or len(error.cases) != len(padded):
                     raise
                 bad = error.cases[: len(places)]
-                reasons[places[bad]] = re.sub(r" is \S+( in case \d+( \(and in [\d,]+ more\))?)?:", ":", str(error), count=1)
+                reasons[places[bad]] = re.sub(
+                    r" is \S+( in case \d+( \(and in [\d,]+ more\))?)?:", ":", str(error), count=1
+                )
                 places = places[~bad]
             else:
                 yield places, flow._take(slice(len(places)))
@@ -55,10 +61,16 @@ def flows(study: Study, values: Values, reasons: Array) -> Iterator[tuple[Array,
 def _places(given: Any, name: str, unit: str) -> Any:
     if isinstance(given, dict):
         spread = validated(Places, given, f"{name}.")
-        return np.linspace(read_number(spread.start, unit, name), read_number(spread.stop, unit, name), spread.count)
+        return np.linspace(
+            read_number(spread.start, unit, name),
+            read_number(spread.stop, unit, name),
+            spread.count,
+        )
     if given is None or isinstance(given, bool):
         return given
-    return [read_number(place, unit, name) for place in (given if isinstance(given, list) else [given])]
+    return [
+        read_number(place, unit, name) for place in (given if isinstance(given, list) else [given])
+    ]
 
 
 def plan(study: Study) -> Request | None:
@@ -74,21 +86,37 @@ def plan(study: Study) -> Request | None:
             raise InputError(f"variables cannot hold {name!r}. {suggest(name, RESULT_NAMES)}")
     if isinstance(trials[0], Duct):
         if settings.x is not None or not isinstance(settings.profiles, bool):
-            raise InputError("A fully developed duct has no x. Leave it out; profiles is true or false.")
+            raise InputError(
+                "A fully developed duct has no x. Leave it out; profiles is true or false."
+            )
         return None
     extents = any(re.match(r"length|wake|start\.", one.name) for one in study.varying)
-    relative = settings.relative or (extents and settings.x is None and isinstance(settings.profiles, bool))
-    x, profiles = (_places(getattr(settings, name), name, "" if relative else "m") for name in ("x", "profiles"))
+    relative = settings.relative or (
+        extents and settings.x is None and isinstance(settings.profiles, bool)
+    )
+    x, profiles = (
+        _places(getattr(settings, name), name, "" if relative else "m")
+        for name in ("x", "profiles")
+    )
     if x is None and extents and relative:
         x = np.linspace(0, 1, DEFAULT_POSITIONS + 1)[1:]
     if isinstance(x, bool):
         raise InputError("x must be a list, or a table of start, stop and count.")
     longest = max(trials, key=lambda flow: np.max(flow._last_x()))
     wanted = requested(longest, x, profiles, relative)
-    return Request(np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative)
+    return Request(
+        np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative
+    )
 
 
-def solve_values(study: Study, values: Values, request: Request | None, backend: Backend, precision: str, level: int = 1) -> xr.Dataset:
+def solve_values(
+    study: Study,
+    values: Values,
+    request: Request | None,
+    backend: Backend,
+    precision: str,
+    level: int = 1,
+) -> xr.Dataset:
     """A `level` above 1 multiplies the resolution; profiles keep their usual nodes."""
     count, usual = len(values["case"]), RESOLUTIONS[study.settings.accuracy]
     resolution, reasons, parts = usual.refined(level), np.full(count, "", object), []
@@ -115,26 +143,46 @@ def _merged(parts: list[tuple[Array, xr.Dataset]], count: int, nodes: int | None
         result = result.assign_coords(part.drop_vars("case").coords)
         for name, variable in part.data_vars.items():
             if name not in result:
-                shape = [{"case": count, "node": nodes or size}.get(str(dim), size) for dim, size in variable.sizes.items()]
+                shape = [
+                    {"case": count, "node": nodes or size}.get(str(dim), size)
+                    for dim, size in variable.sizes.items()
+                ]
                 blank = np.full(shape, np.nan if variable.dtype.kind == "f" else 0, variable.dtype)
                 result[name] = (variable.dims, blank, variable.attrs)
             result[name].values[(places, *map(slice, variable.shape[1:]))] = variable.values
     return result
 
 
-def solve_cases(study: Study, cases: Array, request: Request | None, backend: Backend, rerun: bool = False) -> xr.Dataset:
+def solve_cases(
+    study: Study, cases: Array, request: Request | None, backend: Backend, rerun: bool = False
+) -> xr.Dataset:
     """The inputs and results of these cases, as the store holds them."""
     values, settings = study.values(cases), study.settings
-    result = solve_values(study, values, request, backend, "float64" if rerun else settings.precision, 1 + rerun)
+    result = solve_values(
+        study, values, request, backend, "float64" if rerun else settings.precision, 1 + rerun
+    )
     if settings.variables is not None:
         kept = (*settings.variables, "status", "outside_range", "invalid_reason")
-        result = result.drop_vars([name for name in map(str, result) if name not in kept and not name.startswith("profile_")])
+        result = result.drop_vars(
+            [
+                name
+                for name in map(str, result)
+                if name not in kept and not name.startswith("profile_")
+            ]
+        )
     result["rerun"] = ("case", np.full(len(cases), rerun, np.int8), attributes("rerun"))
     for one in study.varying:
         attrs: dict[str, Any] = {"units": one.unit or "1", "long_name": one.name}
         if one.options:
-            attrs |= {"flag_values": list(range(len(one.labels))), "flag_meanings": " ".join(re.sub(r"\s", "_", label) for label in one.labels)}
-        result[one.variable] = ("case", values[one.name].astype(np.int32 if one.options else float), attrs)
+            attrs |= {
+                "flag_values": list(range(len(one.labels))),
+                "flag_meanings": " ".join(re.sub(r"\s", "_", label) for label in one.labels),
+            }
+        result[one.variable] = (
+            "case",
+            values[one.name].astype(np.int32 if one.options else float),
+            attrs,
+        )
     for name, (title, texts) in study.table.carried.items():
         result[name] = ("case", texts[cases], {"units": "1", "long_name": title})
     return result

@@ -31,7 +31,9 @@ class Fit(NamedTuple):
     at_bound: Array
 
 
-def fit(residuals: Callable[[Array], Array], first: Array, bounds: Array, weighted: bool = False) -> Fit:
+def fit(
+    residuals: Callable[[Array], Array], first: Array, bounds: Array, weighted: bool = False
+) -> Fit:
     """`residuals` maps (trial, parameter) to (trial, measurement), so one batch gives a Jacobian.
 
     Unless the residuals are `weighted` by known errors, their own scatter sets the covariance.
@@ -40,19 +42,32 @@ def fit(residuals: Callable[[Array], Array], first: Array, bounds: Array, weight
 
     def jacobian(point: Array) -> Array:
         steps = STEP * np.eye(len(point))
-        middle, above, below = np.split(residuals(scale * np.vstack([point, point + steps, point - steps])), [1, 1 + len(point)])
+        middle, above, below = np.split(
+            residuals(scale * np.vstack([point, point + steps, point - steps])), [1, 1 + len(point)]
+        )
         one_sided = np.where(np.isnan(above), middle - below, above - middle)
-        return np.nan_to_num(np.where(np.isnan(above - below), one_sided, (above - below) / 2).T / STEP)
+        return np.nan_to_num(
+            np.where(np.isnan(above - below), one_sided, (above - below) / 2).T / STEP
+        )
 
     found = optimize.least_squares(
-        lambda point: residuals(scale * point[None])[0], first / scale, jacobian, tuple(bounds.T / scale), xtol=1e-6, max_nfev=100
+        lambda point: residuals(scale * point[None])[0],
+        first / scale,
+        jacobian,
+        tuple(bounds.T / scale),
+        xtol=1e-6,
+        max_nfev=100,
     )
     if not found.success:
-        raise InputError("The fit does not settle. Start closer, fit fewer numbers, or give them a min and a max.")
+        raise InputError(
+            "The fit does not settle. Start closer, fit fewer numbers, or give them a min and a max."
+        )
     _, singular, directions = np.linalg.svd(found.jac, full_matrices=False)
     fixed = singular > WEAKEST * singular[0]
     covariance = (directions[fixed].T / singular[fixed] ** 2) @ directions[fixed]
-    covariance *= np.outer(scale, scale) * (1 if weighted else 2 * found.cost / (len(found.fun) - len(first)))
+    covariance *= np.outer(scale, scale) * (
+        1 if weighted else 2 * found.cost / (len(found.fun) - len(first))
+    )
     loose = np.flatnonzero((abs(directions[~fixed]) > 0.01).any(axis=0))
     covariance[loose, loose] = np.inf
     return Fit(scale * found.x, covariance, found.fun, found.active_mask != 0)
@@ -65,11 +80,15 @@ class Measurements:
         self.study, self.backend, table = study, choose_backend(backend), study.table.measured
         self.names = [name for name in MEASURABLE if name in table]
         if not self.names:
-            raise InputError(f"The table has no measurements. Name a column one of: {', '.join(MEASURABLE)}.")
+            raise InputError(
+                f"The table has no measurements. Name a column one of: {', '.join(MEASURABLE)}."
+            )
         self.request, self.columns = plan(study), np.zeros(study.table.rows, int)
         if self.request is not None:
             if "x" not in table or not np.isfinite(table["x"]).all():
-                raise InputError('Each row of the table needs its position, in a column such as "x [m]".')
+                raise InputError(
+                    'Each row of the table needs its position, in a column such as "x [m]".'
+                )
             places, self.columns = np.unique(table["x"], return_inverse=True)
             self.request = Request(places, np.empty(0))
         # Rows with the same inputs are one case.
@@ -81,19 +100,39 @@ class Measurements:
         if any(stated) != all(stated):
             raise InputError("Give a standard deviation for every measured quantity, or for none.")
         self.weighted = all(stated)
-        self.errors = np.array([table[f"{name}_sd"] for name in self.names]) if self.weighted else abs(self.values)
+        self.errors = (
+            np.array([table[f"{name}_sd"] for name in self.names])
+            if self.weighted
+            else abs(self.values)
+        )
         fix = "give a value above zero, or an empty cell for a missing measurement"
-        require(((self.errors > 0) | ~self.known).T, "A measurement or its standard deviation", self.errors.T, fix)
+        require(
+            ((self.errors > 0) | ~self.known).T,
+            "A measurement or its standard deviation",
+            self.errors.T,
+            fix,
+        )
 
     def predicted(self, trials: Array) -> Array:
         """Shaped (trial, measurement)."""
         study, count = self.study, len(self.distinct)
-        values = {name: np.tile(row[self.distinct], len(trials)) for name, row in study.values(np.arange(len(study))).items()}
-        values |= {one.name: np.repeat(column, count) for one, column in zip(study.fitted, trials.T, strict=True)}
+        values = {
+            name: np.tile(row[self.distinct], len(trials))
+            for name, row in study.values(np.arange(len(study))).items()
+        }
+        values |= {
+            one.name: np.repeat(column, count)
+            for one, column in zip(study.fitted, trials.T, strict=True)
+        }
         result = solve_values(study, values, self.request, self.backend, "float64")
         if "cf" not in result:  # every trial was invalid
             return np.full((len(trials), self.known.sum()), np.nan)
-        rows = [numeric_variable(result, name).values.reshape(len(trials), count, -1)[:, self.case.ravel(), self.columns] for name in self.names]
+        rows = [
+            numeric_variable(result, name).values.reshape(len(trials), count, -1)[
+                :, self.case.ravel(), self.columns
+            ]
+            for name in self.names
+        ]
         return np.stack(rows, axis=1)[:, self.known]
 
     def residuals(self, trials: Array) -> Array:
@@ -107,14 +146,22 @@ def calibrate(study: Any, *, backend: str = "auto") -> xr.Dataset:
     """
     study = load_study(study)
     if not study.fitted or not study.table.rows or study.sampled:
-        raise InputError("A calibration needs numbers marked { fit = first guess }, a table of measurements, and no distributions.")
+        raise InputError(
+            "A calibration needs numbers marked { fit = first guess }, a table of measurements, and no distributions."
+        )
     data, first = Measurements(study, backend), np.array([one.value for one in study.fitted])
     quantity, row = np.nonzero(data.known)
     if len(row) <= len(first):
-        raise InputError(f"{len(row)} measurements cannot fix {len(first)} numbers. Give more, or fit fewer.")
+        raise InputError(
+            f"{len(row)} measurements cannot fix {len(first)} numbers. Give more, or fit fewer."
+        )
     if (missing := np.isnan(data.predicted(first[None])[0])).any():
-        raise InputError(f"With the first guesses, row {row[missing][0] + 1} of the table has no result: it is off the wall, separated or invalid.")
-    found = fit(data.residuals, first, np.array([one.bounds for one in study.fitted]), data.weighted)
+        raise InputError(
+            f"With the first guesses, row {row[missing][0] + 1} of the table has no result: it is off the wall, separated or invalid."
+        )
+    found = fit(
+        data.residuals, first, np.array([one.bounds for one in study.fitted]), data.weighted
+    )
     names, measured = [one.name for one in study.fitted], data.values[data.known]
     return xr.Dataset(
         {

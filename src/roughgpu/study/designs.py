@@ -68,7 +68,9 @@ class Design:
         if self.name in ("grid", "table"):
             return np.zeros(len(cases), int), 1
         if self.name == "random" or self.replicates == 1:
-            return (mixed(1, cases // self.block) % np.uint64(RANDOM_GROUPS)).astype(int), RANDOM_GROUPS
+            return (mixed(1, cases // self.block) % np.uint64(RANDOM_GROUPS)).astype(
+                int
+            ), RANDOM_GROUPS
         return cases // self.block % self.replicates, self.replicates
 
     def probabilities(self, cases: Array) -> Array:
@@ -88,18 +90,26 @@ class Design:
         index, replicate = np.divmod(cases, self.replicates)
         count = -(-(self.samples - replicate) // self.replicates)
         most = -(-self.samples // self.replicates)
-        strata = [_shuffled(index, count, most, mixed(self.seed, axis, replicate, 1)) for axis in range(self.dimensions)]
+        strata = [
+            _shuffled(index, count, most, mixed(self.seed, axis, replicate, 1))
+            for axis in range(self.dimensions)
+        ]
         return (np.array(strata) + within) / count
 
     def _sobol(self, points: Array, dimensions: int) -> Array:
-        (index, replicate), drawn = np.divmod(points, self.replicates), np.empty((dimensions, len(points)))
+        (index, replicate), drawn = (
+            np.divmod(points, self.replicates),
+            np.empty((dimensions, len(points))),
+        )
         # SciPy warns of counts that are no power of two; the docs do that here.
         with _drawing, warnings.catch_warnings(action="ignore", category=UserWarning):
             for number in np.unique(replicate):
                 own = replicate == number
                 first, last = int(index[own][0]), int(index[own][-1])
                 if number not in self._engines:
-                    self._engines[number] = qmc.Sobol(dimensions, rng=np.random.default_rng([self.seed, number]))
+                    self._engines[number] = qmc.Sobol(
+                        dimensions, rng=np.random.default_rng([self.seed, number])
+                    )
                 engine = self._engines[number]
                 if engine.num_generated > first:
                     engine.reset()

@@ -14,7 +14,9 @@ def check_free(path: Path, overwrite: bool, picture: bool = False) -> None:
     if picture and path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
         raise InputError(f"{path} is no name for a plot. End it in .png, .svg or .pdf.")
     if path.is_dir() or (path.exists() and not overwrite):
-        raise InputError(f"{path} exists. Choose another name, or ask to overwrite it (--overwrite).")
+        raise InputError(
+            f"{path} exists. Choose another name, or ask to overwrite it (--overwrite)."
+        )
 
 
 @contextlib.contextmanager

@@ -50,7 +50,11 @@ def at_last(data: Any, counts: xr.DataArray) -> tuple[Any, str]:
     if "x" not in counts.dims:
         return data, ""
     index = int(np.flatnonzero(counts >= counts.max() / 2)[-1])
-    return data.isel(x=index), f" at {place_label(counts.x).removesuffix(' (m)')} = {float(counts.x[index]):.4g}" + " m" * (counts.x.attrs["units"] == "m")
+    return data.isel(
+        x=index
+    ), f" at {place_label(counts.x).removesuffix(' (m)')} = {float(counts.x[index]):.4g}" + " m" * (
+        counts.x.attrs["units"] == "m"
+    )
 
 
 @styled
@@ -61,15 +65,32 @@ def bands(summaries: list[xr.Dataset]) -> Figure:
     for axis, summary in zip(axes, along, strict=False):
         low, high = summary["quantile"].values[[0, -1]] * 100
         marker = "o" if summary.sizes["x"] < 4 else ""
-        axis.fill_between(summary.x, *summary["quantiles"][[0, -1]], color=BLUE, alpha=0.25, label=f"{low:g} to {high:g} %")
+        axis.fill_between(
+            summary.x,
+            *summary["quantiles"][[0, -1]],
+            color=BLUE,
+            alpha=0.25,
+            label=f"{low:g} to {high:g} %",
+        )
         axis.plot(summary.x, summary["mean"], color=BLUE, marker=marker, label="mean")
-        axis.set(xlabel=place_label(summary.x), ylabel=label(summary.attrs, summary.attrs["variable"]))
+        axis.set(
+            xlabel=place_label(summary.x), ylabel=label(summary.attrs, summary.attrs["variable"])
+        )
         axis.legend(frameon=False)
     for axis, whole in zip(axes[len(along) :], summaries, strict=True):
         summary, where = at_last(whole, whole["count"])
-        axis.errorbar(summary["samples"], summary["running_mean"], summary["running_half_width"], color=ORANGE, marker=".", capsize=3)
+        axis.errorbar(
+            summary["samples"],
+            summary["running_mean"],
+            summary["running_half_width"],
+            color=ORANGE,
+            marker=".",
+            capsize=3,
+        )
         title = f"Mean{where}, with its {summary.attrs['confidence']:.0%} interval"
-        axis.set(xscale="log", xlabel="cases", ylabel=label(summary.attrs, summary.attrs["variable"]))
+        axis.set(
+            xscale="log", xlabel="cases", ylabel=label(summary.attrs, summary.attrs["variable"])
+        )
         axis.set_title(title, fontsize=10)
     return figure
 
@@ -91,7 +112,13 @@ def scatter(inputs: list[xr.DataArray], output: xr.DataArray, where: str) -> Fig
     for axis, given in zip(axes, inputs, strict=True):
         axis.plot(given, output, ".", color=BLUE, markersize=2, alpha=0.4)
         failed = given[np.isnan(output.values)]
-        axis.plot(failed, np.full(len(failed), 0.02), "|", color=ORANGE, transform=axis.get_xaxis_transform())
+        axis.plot(
+            failed,
+            np.full(len(failed), 0.02),
+            "|",
+            color=ORANGE,
+            transform=axis.get_xaxis_transform(),
+        )
         axis.set(xlabel=label(given.attrs), ylabel=label(output.attrs, output.name) + where)
         axis.locator_params("x", nbins=4)
         if "flag_values" in given.attrs:
@@ -107,9 +134,18 @@ def sobol_bars(all_indices: list[xr.Dataset]) -> Figure:
         rows = np.arange(indices.sizes["input"])
         for name, shift, colour in (("first_order", -0.2, BLUE), ("total", 0.2, ORANGE)):
             error = indices[f"{name}_interval"][1] - indices[name]
-            axis.barh(rows + shift, indices[name], 0.4, xerr=error, color=colour, label=name.replace("_", " "))
+            axis.barh(
+                rows + shift,
+                indices[name],
+                0.4,
+                xerr=error,
+                color=colour,
+                label=name.replace("_", " "),
+            )
         axis.set_yticks(rows, indices["input"].values)
         axis.invert_yaxis()
         axis.set_xlabel(f"Sobol index of {label(whole.attrs, whole.attrs['variable'])}{where}")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False
+    )
     return figure

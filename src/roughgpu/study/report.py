@@ -21,7 +21,17 @@ from roughgpu.study.store import open_store
 from roughgpu.study.summary import band_table, sobol_table
 
 HISTOGRAM_CASES, SCATTER_CASES, SCATTER_INPUTS = 100_000, 3_000, 24
-PROVENANCE = ("roughgpu_version", "backend", "accuracy", "precision", "design", "samples", "seed", "replicates", "study_changes")
+PROVENANCE = (
+    "roughgpu_version",
+    "backend",
+    "accuracy",
+    "precision",
+    "design",
+    "samples",
+    "seed",
+    "replicates",
+    "study_changes",
+)
 
 
 def _image(figure: Figure) -> str:
@@ -31,7 +41,11 @@ def _image(figure: Figure) -> str:
 
 
 def _sections(store: xr.Dataset) -> list[dict[str, Any]]:
-    summaries = [summary for name in main_variables(store) if (summary := statistics(store, name))["count"].any()]
+    summaries = [
+        summary
+        for name in main_variables(store)
+        if (summary := statistics(store, name))["count"].any()
+    ]
     if not summaries:
         return []
     sections: list[dict[str, Any]] = [{
@@ -44,20 +58,46 @@ def _sections(store: xr.Dataset) -> list[dict[str, Any]]:
     ordered, count = store.attrs.get("design", "table") in ("grid", "table"), store.sizes["case"]
 
     def some(most: int) -> xr.Dataset:
-        return store.isel(case=slice(0, count, -(-count // most) | 1 if count > most else 1) if ordered else slice(most))
+        return store.isel(
+            case=slice(0, count, -(-count // most) | 1 if count > most else 1)
+            if ordered
+            else slice(most)
+        )
 
     shown = some(HISTOGRAM_CASES)
-    outputs = [plots.at_last(shown[summary.attrs["variable"]], summary["count"]) for summary in summaries]
-    sections.append({"title": "Distributions", "text": f"Of {shown.sizes['case']:,} cases.", "images": [_image(plots.histograms(outputs))]})
+    outputs = [
+        plots.at_last(shown[summary.attrs["variable"]], summary["count"]) for summary in summaries
+    ]
+    sections.append(
+        {
+            "title": "Distributions",
+            "text": f"Of {shown.sizes['case']:,} cases.",
+            "images": [_image(plots.histograms(outputs))],
+        }
+    )
     shown = some(SCATTER_CASES)
     if inputs := [shown[name] for name in shown if str(name).startswith("input_")][:SCATTER_INPUTS]:
-        figures = [plots.scatter(inputs, *plots.at_last(shown[summary.attrs["variable"]], summary["count"])) for summary in summaries]
+        figures = [
+            plots.scatter(
+                inputs, *plots.at_last(shown[summary.attrs["variable"]], summary["count"])
+            )
+            for summary in summaries
+        ]
         text = f"Of {shown.sizes['case']:,} cases. Orange ticks mark cases with no value."
-        sections.append({"title": "Outputs against inputs", "text": text, "images": list(map(_image, figures))})
-    sobol: dict[str, Any] = {"title": "Sobol indices", "text": "This design gives none. Run the study with: roughgpu sensitivity"}
+        sections.append(
+            {"title": "Outputs against inputs", "text": text, "images": list(map(_image, figures))}
+        )
+    sobol: dict[str, Any] = {
+        "title": "Sobol indices",
+        "text": "This design gives none. Run the study with: roughgpu sensitivity",
+    }
     if store.attrs.get("design") == "saltelli":
         indices = [sobol_indices(store, summary.attrs["variable"]) for summary in summaries]
-        sobol |= {"text": "With 95 % intervals.", "images": [_image(plots.sobol_bars(indices))], "tables": list(map(sobol_table, indices))}
+        sobol |= {
+            "text": "With 95 % intervals.",
+            "images": [_image(plots.sobol_bars(indices))],
+            "tables": list(map(sobol_table, indices)),
+        }
     return [*sections, sobol]
 
 
@@ -67,9 +107,20 @@ def write_report(store: Any, path: Any, *, overwrite: bool = False) -> None:
     check_free(path, overwrite)
     source = (resources.files("roughgpu.study") / "report.html").read_text(encoding="utf-8")
     facts = {key.replace("_", " "): store.attrs[key] for key in PROVENANCE if key in store.attrs}
-    facts |= {f"SHA-256 of {name}": digest for name, digest in json.loads(store.attrs.get("input_files", "{}")).items()}
-    page = jinja2.Environment(autoescape=True).from_string(source).render(
-        attrs=store.attrs, cases=store.sizes["case"], outcomes=outcomes(store), sections=_sections(store), facts=facts
+    facts |= {
+        f"SHA-256 of {name}": digest
+        for name, digest in json.loads(store.attrs.get("input_files", "{}")).items()
+    }
+    page = (
+        jinja2.Environment(autoescape=True)
+        .from_string(source)
+        .render(
+            attrs=store.attrs,
+            cases=store.sizes["case"],
+            outcomes=outcomes(store),
+            sections=_sections(store),
+            facts=facts,
+        )
     )
     with replacing(path, overwrite) as partial:
         partial.write_text(page, encoding="utf-8")

@@ -34,8 +34,15 @@ def _chunk_size(study: Study, request: Request | None, backend: str) -> int:
     if request is not None:
         nodes = RESOLUTIONS[study.settings.accuracy].nodes(Model.ELEMENTS)
         values = 13 * len(request.positions) + 6 * nodes * len(request.profile_positions) + 10
-    fitting = CHUNK_BYTES * (8 if backend == "cuda" else 1) // (values * np.dtype(study.settings.precision).itemsize)
-    return min(len(study), study.settings.chunk or min(CHUNK_CASES[backend], 1 << max(fitting, 1).bit_length() - 1))
+    fitting = (
+        CHUNK_BYTES
+        * (8 if backend == "cuda" else 1)
+        // (values * np.dtype(study.settings.precision).itemsize)
+    )
+    return min(
+        len(study),
+        study.settings.chunk or min(CHUNK_CASES[backend], 1 << max(fitting, 1).bit_length() - 1),
+    )
 
 
 def _provenance(study: Study, request: Request | None, backend: str) -> dict[str, Any]:
@@ -86,7 +93,9 @@ def run_study(
             backend = workers.cluster_backend(client, backend, threads, device)
         writer = Writer(path, _provenance(study, request, backend), overwrite)
         task, chunks = workers.Task(study, request, backend, threads, device), writer.pending()
-        results: Iterator[tuple[int, xr.Dataset]] = ((chunk, task.solve(writer.cases(chunk))) for chunk in chunks)
+        results: Iterator[tuple[int, xr.Dataset]] = (
+            (chunk, task.solve(writer.cases(chunk))) for chunk in chunks
+        )
         if client is not None:
             results = workers.on_cluster(client, task, chunks, writer.cases)
         _write_all(writer, results, progress or (lambda done, total: None))
@@ -94,9 +103,16 @@ def run_study(
     return open_store(path)
 
 
-def _write_all(writer: Writer, results: Iterator[tuple[int, xr.Dataset]], progress: Callable[[int, int], object]) -> None:
+def _write_all(
+    writer: Writer,
+    results: Iterator[tuple[int, xr.Dataset]],
+    progress: Callable[[int, int], object],
+) -> None:
     """One chunk is written while the next is solved."""
-    done, total = sum(len(writer.cases(chunk)) for chunk in writer.done), writer.provenance["samples"]
+    done, total = (
+        sum(len(writer.cases(chunk)) for chunk in writer.done),
+        writer.provenance["samples"],
+    )
     progress(done, total)
     writing: Future[None] | None = None
     with ThreadPoolExecutor(1) as pool:
@@ -110,7 +126,9 @@ def _write_all(writer: Writer, results: Iterator[tuple[int, xr.Dataset]], progre
             writing.result()
 
 
-def rerun_failed(study: Any, output: Any, *, backend: str = "auto", threads: int | None = None) -> int:
+def rerun_failed(
+    study: Any, output: Any, *, backend: str = "auto", threads: int | None = None
+) -> int:
     """Solve a store's failed and unresolved cases again, at twice the resolution and in float64.
 
     Returns how many there were. They are marked in `rerun`; no other case changes.
@@ -125,7 +143,9 @@ def rerun_failed(study: Any, output: Any, *, backend: str = "auto", threads: int
         request, chosen, size = plan(study), choose_backend(backend, threads), store.attrs["chunk"]
         for first in range(0, len(study), size):
             part = store[["status", "outside_range"]].isel(case=slice(first, first + size))
-            failed = (part.status == Status.NOT_CONVERGED) | (part.outside_range & OutsideRange.UNRESOLVED > 0)
+            failed = (part.status == Status.NOT_CONVERGED) | (
+                part.outside_range & OutsideRange.UNRESOLVED > 0
+            )
             if not len(cases := first + np.flatnonzero(failed)):
                 continue
             result = solve_cases(study, cases, request, chosen, rerun=True)

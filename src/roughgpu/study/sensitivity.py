@@ -38,7 +38,9 @@ def sobol_indices(store: Any, variable: str = "cf", *, confidence: float = 0.95)
     store = open_store(store)
     data, design = numeric_variable(store, variable), design_of(store)
     if design.name != "saltelli":
-        raise InputError('Sobol indices need design = "saltelli". `roughgpu sensitivity` runs any study with it.')
+        raise InputError(
+            'Sobol indices need design = "saltelli". `roughgpu sensitivity` runs any study with it.'
+        )
     sums: Any = 0.0
     origin = np.array(np.nan)
     for block in blocks(data, design.block):
@@ -48,19 +50,35 @@ def sobol_indices(store: Any, variable: str = "cf", *, confidence: float = 0.95)
         origin = np.where(np.isnan(origin), np.fmin.reduce(values[:, 0]), origin)
         first, second, mixed = np.split(np.where(whole, values - origin, 0), [1, 2], axis=1)
         change = mixed - first
-        terms = np.hstack([whole, (first + second) / 2, (first**2 + second**2) / 2, second * change, change, change**2])
-        sums = sums + group_sums(design, cases, terms.reshape(len(cases), -1)).reshape(-1, *terms.shape[1:])
+        terms = np.hstack(
+            [
+                whole,
+                (first + second) / 2,
+                (first**2 + second**2) / 2,
+                second * change,
+                change,
+                change**2,
+            ]
+        )
+        sums = sums + group_sums(design, cases, terms.reshape(len(cases), -1)).reshape(
+            -1, *terms.shape[1:]
+        )
     total, groups = sums.sum(axis=0), len(sums)
     with np.errstate(all="ignore"):
         found = _indices(total)
         # The jackknife over the design's independent groups.
-        width = stats.t.ppf((1 + confidence) / 2, groups - 1) * np.sqrt((groups - 1) * _indices(total - sums).var(axis=1))
+        width = stats.t.ppf((1 + confidence) / 2, groups - 1) * np.sqrt(
+            (groups - 1) * _indices(total - sums).var(axis=1)
+        )
     results: dict[str, tuple[tuple[str, ...], Any]] = {
         "blocks_used": ((), total[0].astype(int)),
         "blocks_dropped": ((), design.samples // design.block - total[0].astype(int)),
     }
     for name, index, half in zip(("first_order", "total"), found, width, strict=True):
-        results |= {name: (("input",), index), f"{name}_interval": (("end", "input"), [index - half, index + half])}
+        results |= {
+            name: (("input",), index),
+            f"{name}_interval": (("end", "input"), [index - half, index + half]),
+        }
     names = [store[name].attrs["long_name"] for name in store.attrs["sampled_inputs"]]
     return labelled_like(data, results, {"input": names, "end": ["low", "high"]}, confidence)
 
@@ -71,12 +89,20 @@ def local_sensitivities(study: Any, variable: str = "cf", *, backend: str = "aut
     They are central differences in float64. `elasticity` is d log(variable) / d log(input).
     """
     study = load_study(study)
-    inputs = [one for one in study.inputs.values() if one.value and not one.options and not one.name.endswith(".patch")]
+    inputs = [
+        one
+        for one in study.inputs.values()
+        if one.value and not one.options and not one.name.endswith(".patch")
+    ]
     centre = np.array([one.value for one in inputs])
-    steps = np.abs(centre) * [TEMPERATURE_STEP if one.unit == "K" else RELATIVE_STEP for one in inputs]
+    steps = np.abs(centre) * [
+        TEMPERATURE_STEP if one.unit == "K" else RELATIVE_STEP for one in inputs
+    ]
     rows = centre[:, None] + np.hstack([0 * centre[:, None], np.diag(steps), -np.diag(steps)])
     values = {one.name: np.zeros(rows.shape[1], int) for one in study.varying if one.options}
-    values |= {one.name: row for one, row in zip(inputs, rows, strict=True)} | {"case": np.zeros(rows.shape[1], int)}
+    values |= {one.name: row for one, row in zip(inputs, rows, strict=True)} | {
+        "case": np.zeros(rows.shape[1], int)
+    }
     result = solve_values(study, values, plan(study), choose_backend(backend), "float64")
     data = numeric_variable(result, variable)
     middle, above, below = np.split(data.values.reshape(len(data), -1), [1, 1 + len(inputs)])
@@ -89,6 +115,11 @@ def local_sensitivities(study: Any, variable: str = "cf", *, backend: str = "aut
             "derivative": (("input",), slope),
             "elasticity": (("input",), slope * centre[:, None] / middle),
         }
-    labelled = labelled_like(data, results, {"input": [one.name for one in inputs], "input_value": ("input", centre)}, np.nan)
+    labelled = labelled_like(
+        data,
+        results,
+        {"input": [one.name for one in inputs], "input_value": ("input", centre)},
+        np.nan,
+    )
     del labelled.attrs["confidence"]
     return labelled

@@ -57,7 +57,11 @@ class Settings(Section):
 def _keys(model: type[Section], location: tuple[Any, ...]) -> list[str]:
     for part in location:
         if part in model.model_fields:
-            model = next(kind for kind in get_args(model.model_fields[part].annotation) if issubclass(kind, Section))
+            model = next(
+                kind
+                for kind in get_args(model.model_fields[part].annotation)
+                if issubclass(kind, Section)
+            )
     return list(model.model_fields)
 
 
@@ -69,7 +73,9 @@ def validated(model: Any, given: Any, prefix: str = "") -> Any:
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     name = prefix + ".".join(map(str, fault["loc"]))
     if fault["type"] == "extra_forbidden":
-        raise InputError(f"{name} is not a known key. {suggest(fault['loc'][-1], _keys(model, fault['loc'][:-1]))}")
+        raise InputError(
+            f"{name} is not a known key. {suggest(fault['loc'][-1], _keys(model, fault['loc'][:-1]))}"
+        )
     if fault["type"] == "missing":
         raise InputError(f"{name} is missing. Add it.")
     raise InputError(f"{name} cannot be {fault['input']!r:.60}. {fault['msg']}.")

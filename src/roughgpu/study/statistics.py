@@ -28,8 +28,16 @@ def outcomes(store: Any) -> dict[str, int]:
         part = store.isel(case=block)
         status, flags = part["status"].values, part["outside_range"].values
         counts.update({member.name.lower(): int((status == member).sum()) for member in Status})
-        counts.update({f"flagged: {str(flag.name).lower()}": int((flags & flag > 0).sum()) for flag in OutsideRange})
-        if len(invalid := np.flatnonzero(status == Status.INVALID_INPUT)) and "invalid_reason" in part:
+        counts.update(
+            {
+                f"flagged: {str(flag.name).lower()}": int((flags & flag > 0).sum())
+                for flag in OutsideRange
+            }
+        )
+        if (
+            len(invalid := np.flatnonzero(status == Status.INVALID_INPUT))
+            and "invalid_reason" in part
+        ):
             counts.update(f"invalid: {reason}" for reason in part["invalid_reason"][invalid].values)
     return {name: count for name, count in counts.items() if count or ":" not in name}
 
@@ -46,14 +54,23 @@ def main_variables(store: xr.Dataset) -> list[str]:
     names = [name for name in ("friction_factor", "nusselt", "cf", "stanton") if name in store]
     if "stanton" in names and "recovery_factor" in store:
         names[-1] = "recovery_factor"
-    others = [str(name) for name, data in store.items() if data.dtype.kind == "f" and not str(name).startswith(("input_", "profile_"))]
+    others = [
+        str(name)
+        for name, data in store.items()
+        if data.dtype.kind == "f" and not str(name).startswith(("input_", "profile_"))
+    ]
     return (names or sorted(others))[:2]
 
 
 def group_sums(design: Design, cases: Array, values: Array) -> Array:
     """Rows of `values` summed within each independent group."""
     groups, count = design.groups(cases)
-    return sparse.csr_array((np.ones(len(cases)), (groups, np.arange(len(cases)))), (count, len(cases))) @ values
+    return (
+        sparse.csr_array(
+            (np.ones(len(cases)), (groups, np.arange(len(cases)))), (count, len(cases))
+        )
+        @ values
+    )
 
 
 def half_width(sums: Array, counts: Array, confidence: float) -> Array:
@@ -61,7 +78,9 @@ def half_width(sums: Array, counts: Array, confidence: float) -> Array:
     used = (counts > 0).sum(axis=0)
     residual = sums - counts * sums.sum(axis=0) / counts.sum(axis=0)
     error = np.sqrt((residual**2).sum(axis=0) * used / (used - 1)) / counts.sum(axis=0)
-    return np.where(used > 1, stats.t.ppf((1 + confidence) / 2, np.maximum(used - 1, 1)) * error, np.nan)
+    return np.where(
+        used > 1, stats.t.ppf((1 + confidence) / 2, np.maximum(used - 1, 1)) * error, np.nan
+    )
 
 
 class Passes:
@@ -70,7 +89,10 @@ class Passes:
 
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
         for block in blocks(self.variable):
-            yield np.arange(block.start, block.stop), self.variable[block].values.reshape(block.stop - block.start, -1)
+            yield (
+                np.arange(block.start, block.stop),
+                self.variable[block].values.reshape(block.stop - block.start, -1),
+            )
 
     def moments(self) -> tuple[Array, Array, Array, Array]:
         """Sums of 1, d and d^2 by group as the cases accumulate; the numbers of cases at which
@@ -86,7 +108,9 @@ class Passes:
             for own, part in zip(np.split(cases, cuts), np.split(values, cuts), strict=True):
                 known = np.isfinite(part)
                 offset = np.where(known, part - origin, 0)
-                sums = sums + np.array([group_sums(self.design, own, term) for term in (known, offset, offset**2)])
+                sums = sums + np.array(
+                    [group_sums(self.design, own, term) for term in (known, offset, offset**2)]
+                )
                 if own[-1] + 1 in marks:
                     kept.append(sums)
         return np.array(kept), marks, origin, np.concatenate(sample)
@@ -96,15 +120,24 @@ class Passes:
         edges = [np.unique(column[np.isfinite(column)]) for column in sample.T]
         counts = [np.zeros((len(edge), 2), np.int64) for edge in edges]
         for _, values in self:
-            for edge, count, column in zip(edges, counts, np.sort(np.ascontiguousarray(values.T)), strict=True):
-                count += np.transpose([np.searchsorted(column, edge, side) for side in ("left", "right")])
-        return [(np.repeat(edge, 2), (count - [0, 1]).ravel()) for edge, count in zip(edges, counts, strict=True)]
+            for edge, count, column in zip(
+                edges, counts, np.sort(np.ascontiguousarray(values.T)), strict=True
+            ):
+                count += np.transpose(
+                    [np.searchsorted(column, edge, side) for side in ("left", "right")]
+                )
+        return [
+            (np.repeat(edge, 2), (count - [0, 1]).ravel())
+            for edge, count in zip(edges, counts, strict=True)
+        ]
 
     def above(self, levels: Array) -> Array:
         """Counts shaped (group, level, column)."""
         counts: Any = 0.0
         for cases, values in self:
-            counts = counts + np.stack([group_sums(self.design, cases, values > level) for level in levels], axis=1)
+            counts = counts + np.stack(
+                [group_sums(self.design, cases, values > level) for level in levels], axis=1
+            )
         return counts
 
 
@@ -115,7 +148,9 @@ def _at_ranks(ranks: list[tuple[Array, Array]], shares: Array) -> Array:
     ])  # fmt: skip
 
 
-def _proportion_interval(share: Array, width: Array, count: Array, confidence: float) -> list[Array]:
+def _proportion_interval(
+    share: Array, width: Array, count: Array, confidence: float
+) -> list[Array]:
     """Clopper and Pearson's, for as many independent cases as would give this width."""
     normal, tail = stats.norm.ppf((1 + confidence) / 2), (1 - confidence) / 2
     size = np.where(width > 0, share * (1 - share) * (normal / width) ** 2, count + 0 * width)
@@ -125,7 +160,12 @@ def _proportion_interval(share: Array, width: Array, count: Array, confidence: f
 
 
 def statistics(
-    store: Any, variable: str = "cf", *, quantiles: Sequence[float] = (0.05, 0.5, 0.95), thresholds: Sequence[float] = (), confidence: float = 0.95
+    store: Any,
+    variable: str = "cf",
+    *,
+    quantiles: Sequence[float] = (0.05, 0.5, 0.95),
+    thresholds: Sequence[float] = (),
+    confidence: float = 0.95,
 ) -> xr.Dataset:
     """Mean, standard deviation, quantiles and exceedance probabilities, each with an interval.
 
@@ -133,7 +173,11 @@ def statistics(
     `exceedance_bounds` counts them first as below the threshold, then as above it.
     """
     store = open_store(store)
-    data, shares, limits = numeric_variable(store, variable), np.atleast_1d(as_array("quantiles", quantiles)), np.atleast_1d(as_array("thresholds", thresholds))
+    data, shares, limits = (
+        numeric_variable(store, variable),
+        np.atleast_1d(as_array("quantiles", quantiles)),
+        np.atleast_1d(as_array("thresholds", thresholds)),
+    )
     require((shares >= 0) & (shares <= 1), "A quantile", shares, "give a share from 0 to 1")
     require(0 < confidence < 1, "confidence", confidence, "give a share, such as 0.95")
     passes = Passes(data, design_of(store))
@@ -145,12 +189,18 @@ def statistics(
         widths = np.array([half_width(sums[1], sums[0], confidence) for sums in history])
         shift = running[-1] - origin
         squares = second - 2 * shift * first + shift**2 * counts
-        variance, spread = squares.sum(axis=0) / (count - 1), half_width(squares, counts, confidence)
+        variance, spread = (
+            squares.sum(axis=0) / (count - 1),
+            half_width(squares, counts, confidence),
+        )
         wanted = shares[:, None] + np.zeros_like(count)
         found = _at_ranks(ranks, wanted)
         levels = np.vstack([found, limits[:, None] + np.zeros_like(count), running[-1:]])
         above = passes.above(levels)[:, :-1]
-        width, exceeding = half_width(above, counts[:, None], confidence), above.sum(axis=0)[len(shares) :]
+        width, exceeding = (
+            half_width(above, counts[:, None], confidence),
+            above.sum(axis=0)[len(shares) :],
+        )
         signs = np.array([-1, 1])
         results: dict[str, tuple[tuple[str, ...], Any]] = {
             "count": ((), count.astype(int)),
@@ -158,24 +208,53 @@ def statistics(
             "mean": ((), running[-1]),
             "mean_interval": (("end",), [running[-1] + sign * widths[-1] for sign in signs]),
             "std": ((), np.sqrt(np.maximum(variance, 0))),
-            "std_interval": (("end",), [np.sqrt(np.maximum(variance + sign * spread, 0)) for sign in signs]),
+            "std_interval": (
+                ("end",),
+                [np.sqrt(np.maximum(variance + sign * spread, 0)) for sign in signs],
+            ),
             "quantiles": (("quantile",), found),
             # Woodruff's method: the interval of the probability, read back through the ranks.
-            "quantiles_interval": (("end", "quantile"), [_at_ranks(ranks, wanted + sign * width[: len(shares)]) for sign in signs]),
+            "quantiles_interval": (
+                ("end", "quantile"),
+                [_at_ranks(ranks, wanted + sign * width[: len(shares)]) for sign in signs],
+            ),
             "exceedance": (("threshold",), exceeding / count),
-            "exceedance_interval": (("end", "threshold"), _proportion_interval(exceeding / count, width[len(shares) :], count, confidence)),
-            "exceedance_bounds": (("end", "threshold"), [exceeding / passes.total, 1 - (count - exceeding) / passes.total]),
+            "exceedance_interval": (
+                ("end", "threshold"),
+                _proportion_interval(exceeding / count, width[len(shares) :], count, confidence),
+            ),
+            "exceedance_bounds": (
+                ("end", "threshold"),
+                [exceeding / passes.total, 1 - (count - exceeding) / passes.total],
+            ),
             "running_mean": (("samples",), running),
             "running_half_width": (("samples",), widths),
         }
-    return labelled_like(data, results, {"end": ["low", "high"], "quantile": shares, "threshold": limits, "samples": marks}, confidence)
+    return labelled_like(
+        data,
+        results,
+        {"end": ["low", "high"], "quantile": shares, "threshold": limits, "samples": marks},
+        confidence,
+    )
 
 
-def labelled_like(data: xr.DataArray, results: dict[str, tuple[tuple[str, ...], Any]], coordinates: dict[str, Any], confidence: float) -> xr.Dataset:
+def labelled_like(
+    data: xr.DataArray,
+    results: dict[str, tuple[tuple[str, ...], Any]],
+    coordinates: dict[str, Any],
+    confidence: float,
+) -> xr.Dataset:
     """Each result's last axis is unfolded into the variable's own dimensions."""
     variables = {
-        name: ((*dims, *data.dims[1:]), np.reshape(values, (*np.shape(values)[:-1], *data.shape[1:])))
+        name: (
+            (*dims, *data.dims[1:]),
+            np.reshape(values, (*np.shape(values)[:-1], *data.shape[1:])),
+        )
         for name, (dims, values) in results.items()
     }
-    coordinates = coordinates | {str(dim): data[dim].variable for dim in data.dims[1:] if dim in data.coords}
-    return xr.Dataset(variables, coordinates, data.attrs | {"variable": data.name, "confidence": confidence})
+    coordinates = coordinates | {
+        str(dim): data[dim].variable for dim in data.dims[1:] if dim in data.coords
+    }
+    return xr.Dataset(
+        variables, coordinates, data.attrs | {"variable": data.name, "confidence": confidence}
+    )

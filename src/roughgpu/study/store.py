@@ -42,7 +42,9 @@ def locked(path: Path) -> Iterator[None]:
         with filelock.FileLock(path.with_name(f".{path.name}.lock"), blocking=False):
             yield
     except filelock.Timeout:
-        raise InputError(f"Another run is writing {path}. Wait for it, or choose another output.") from None
+        raise InputError(
+            f"Another run is writing {path}. Wait for it, or choose another output."
+        ) from None
 
 
 def _finished_attributes(path: Path) -> dict[str, Any] | None:
@@ -72,7 +74,9 @@ class Writer:
         if path.exists() and not ours and (path.is_file() or any(path.iterdir())):
             raise InputError(f"{path} exists, and is not a roughgpu store. Choose another output.")
         if _finished_attributes(path) is not None and not overwrite:
-            raise InputError(f"{path} holds a finished study. Choose another output, or ask to overwrite it (--overwrite).")
+            raise InputError(
+                f"{path} holds a finished study. Choose another output, or ask to overwrite it (--overwrite)."
+            )
         lines = [] if overwrite else _journal(path)
         if not lines:
             lines = [provenance | {"roughgpu_format": FORMAT_VERSION}]
@@ -80,7 +84,9 @@ class Writer:
         self.provenance, self.done = lines[0], set(lines[1:])
         for key, what in MUST_MATCH.items():
             if self.provenance[key] != provenance[key]:
-                raise InputError(f"{path} was begun with another {what}. Restore that, choose another output, or overwrite it (--overwrite).")
+                raise InputError(
+                    f"{path} was begun with another {what}. Restore that, choose another output, or overwrite it (--overwrite)."
+                )
         for leftover in path.rglob("*.partial"):
             leftover.unlink()
         with (path / JOURNAL).open("ab") as journal:
@@ -112,7 +118,10 @@ class Writer:
             self.arrays[name] = zarr.open_array(self.path / name, mode="r+")
         if name not in self.arrays:
             shape, chunks = (
-                tuple(self.provenance[key] if dim == "case" else size for dim, size in variable.sizes.items())
+                tuple(
+                    self.provenance[key] if dim == "case" else size
+                    for dim, size in variable.sizes.items()
+                )
                 for key in ("samples", "chunk")
             )
             text = variable.dtype == object
@@ -122,7 +131,9 @@ class Writer:
                 chunks=chunks,
                 dtype=str if text else variable.dtype,
                 fill_value={"f": np.nan, "O": ""}.get(variable.dtype.kind, 0),
-                compressors=zarr.codecs.BloscCodec(cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle"),
+                compressors=zarr.codecs.BloscCodec(
+                    cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle"
+                ),
                 dimension_names=[str(dim) for dim in variable.dims],
                 attributes=variable.attrs,
                 config={"write_empty_chunks": True},
@@ -131,7 +142,9 @@ class Writer:
 
     def write(self, chunk: int, result: xr.Dataset) -> None:
         cases = self.cases(chunk)
-        for name, variable in result.assign(case=("case", cases, attributes("case"))).variables.items():
+        for name, variable in result.assign(
+            case=("case", cases, attributes("case"))
+        ).variables.items():
             array = self._array(str(name), variable)
             if "case" in variable.dims:
                 array[cases[0] : cases[-1] + 1] = variable.values
@@ -142,7 +155,9 @@ class Writer:
 
     def finish(self) -> None:
         zarr.Group.from_store(zarr.storage.LocalStore(self.path), attributes=self.provenance)
-        with warnings.catch_warnings(action="ignore"):  # both that the journal is no array, and of the extension
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # both that the journal is no array, and of the extension
             zarr.consolidate_metadata(self.path)
         (self.path / JOURNAL).unlink()
 
@@ -153,29 +168,51 @@ def open_store(path: Any) -> xr.Dataset:
         return path
     attrs = _finished_attributes(path := Path(path))
     if attrs is None:
-        why = "is unfinished. Run its study again to finish it" if (path / JOURNAL).exists() else "is not a roughgpu store"
+        why = (
+            "is unfinished. Run its study again to finish it"
+            if (path / JOURNAL).exists()
+            else "is not a roughgpu store"
+        )
         raise InputError(f"{path} {why}.")
     if attrs["roughgpu_format"] > FORMAT_VERSION:
-        raise InputError(f"{path} was written by roughgpu {attrs['roughgpu_version']}. Upgrade to read it.")
+        raise InputError(
+            f"{path} was written by roughgpu {attrs['roughgpu_version']}. Upgrade to read it."
+        )
     # An index of the cases would be loaded whole, and they are numbered from 0 anyway.
     return xr.open_zarr(path, chunks=None, create_default_indexes=False).pipe(_indexed)
 
 
 def _indexed(store: xr.Dataset) -> xr.Dataset:
-    return store.assign_coords({name: store[name].variable.compute() for name in ("x", "profile_x") if name in store.coords})
+    return store.assign_coords(
+        {
+            name: store[name].variable.compute()
+            for name in ("x", "profile_x")
+            if name in store.coords
+        }
+    )
 
 
 def design_of(store: xr.Dataset) -> Design:
     """A Dataset that comes from no study counts as a table."""
     attrs = store.attrs
     inputs = attrs.get("sampled_inputs", [])
-    return Design(attrs.get("design", "table"), store.sizes["case"], len(inputs), attrs.get("seed", 0), attrs.get("replicates", 1))
+    return Design(
+        attrs.get("design", "table"),
+        store.sizes["case"],
+        len(inputs),
+        attrs.get("seed", 0),
+        attrs.get("replicates", 1),
+    )
 
 
 def blocks(variable: xr.DataArray | xr.Dataset, multiple: int = 1) -> Iterator[slice]:
     """Ranges of cases small enough for memory."""
     count = variable.sizes["case"]
-    values = variable.size if isinstance(variable, xr.DataArray) else sum(one.size for one in variable.values())
+    values = (
+        variable.size
+        if isinstance(variable, xr.DataArray)
+        else sum(one.size for one in variable.values())
+    )
     size = max(1, BLOCK_VALUES * count // max(values, 1))
     size = max(1, (1 << size.bit_length() - 1) // multiple) * multiple
     return (slice(first, min(first + size, count)) for first in range(0, count, size))

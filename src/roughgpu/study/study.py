@@ -34,7 +34,9 @@ class Study:
         try:
             given = tomllib.loads(text) | changes
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f'it is not valid TOML: {error}. A value with a unit needs quotes: "2 mm".') from None
+            raise InputError(
+                f'it is not valid TOML: {error}. A value with a unit needs quotes: "2 mm".'
+            ) from None
         if isinstance(given.get("table"), str):
             given["table"] = {"path": given["table"]}
         self.text, self.changes = text, changes
@@ -44,16 +46,24 @@ class Study:
         self.fitted = [one for one in self.inputs.values() if one.bounds]
         self.table = BoundTable()
         if listed := self.settings.table:
-            self.table = bind_table(parser.file(listed.path, "table"), listed, self.inputs, bool(self.fitted))
+            self.table = bind_table(
+                parser.file(listed.path, "table"), listed, self.inputs, bool(self.fitted)
+            )
         for one in self.inputs.values():
             if one.needed and one.value is None:
                 raise InputError(f"flow.{one.name} is missing. Add it.")
         self.files, self.notes = parser.files, parser.notes
         self.sampled = [one for one in self.inputs.values() if one.distribution is not None]
-        self.varying = [one for one in self.inputs.values() if one.distribution is not None or one.column is not None]
+        self.varying = [
+            one
+            for one in self.inputs.values()
+            if one.distribution is not None or one.column is not None
+        ]
         self.design, self._mixing = self._design(), self._correlation()
         # The order of the inputs matters, and comments do not.
-        self.fingerprint = hashlib.sha256(json.dumps([self.settings.model_dump(), self.files], default=str).encode()).hexdigest()
+        self.fingerprint = hashlib.sha256(
+            json.dumps([self.settings.model_dump(), self.files], default=str).encode()
+        ).hexdigest()
 
     def __len__(self) -> int:
         return self.design.samples
@@ -66,12 +76,16 @@ class Study:
         settings = self.settings
         name = settings.design or ("table" if settings.table else "sobol")
         if (name == "table") != bool(settings.table):
-            raise InputError('design = "table" and a `table` file go together. Give both, or neither.')
+            raise InputError(
+                'design = "table" and a `table` file go together. Give both, or neither.'
+            )
         samples = settings.samples or (DEFAULT_SAMPLES if self.sampled else 1)
         if name in ("grid", "table"):
             samples = self.table.rows or math.prod(map(len, self._levels))
             if settings.samples not in (None, samples):
-                raise InputError(f"this {name} has {samples:,} cases, not {settings.samples:,}. Leave out samples.")
+                raise InputError(
+                    f"this {name} has {samples:,} cases, not {settings.samples:,}. Leave out samples."
+                )
         if name == "saltelli":
             if not self.sampled:
                 raise InputError("Sobol indices need inputs with distributions. Give some.")
@@ -84,13 +98,17 @@ class Study:
         if not self.settings.correlation:
             return None
         if self.design.name in ("grid", "saltelli"):
-            raise InputError(f"a {self.design.name} design needs independent inputs. Leave out the correlations.")
+            raise InputError(
+                f"a {self.design.name} design needs independent inputs. Leave out the correlations."
+            )
         names, matrix = [one.name for one in self.sampled], np.eye(len(self.sampled))
         for pair in self.settings.correlation:
             both = [name.removeprefix("flow.") for name in pair.between]
             for name in both:
                 if name not in names or both[0] == both[1]:
-                    raise InputError(f"correlation needs two different sampled inputs, not {name!r}. {suggest(name, names)}")
+                    raise InputError(
+                        f"correlation needs two different sampled inputs, not {name!r}. {suggest(name, names)}"
+                    )
             row, column = map(names.index, both)
             matrix[row, column] = matrix[column, row] = pair.value
         try:
@@ -106,10 +124,22 @@ class Study:
         else:
             rows = self.design.probabilities(cases)
             if self._mixing is not None:
-                rows = special.ndtr(ordered_sum(self._mixing[:, :, None] * special.ndtri(np.clip(rows, EDGE, 1 - EDGE)), 1))
-            drawn = [one.distribution.at(row) for one, row in zip(self.sampled, rows, strict=True) if one.distribution]
+                rows = special.ndtr(
+                    ordered_sum(
+                        self._mixing[:, :, None] * special.ndtri(np.clip(rows, EDGE, 1 - EDGE)), 1
+                    )
+                )
+            drawn = [
+                one.distribution.at(row)
+                for one, row in zip(self.sampled, rows, strict=True)
+                if one.distribution
+            ]
         values = {one.name: row for one, row in zip(self.sampled, drawn, strict=True)}
-        return values | {one.name: one.column[cases] for one in self.varying if one.column is not None} | {"case": cases}
+        return (
+            values
+            | {one.name: one.column[cases] for one in self.varying if one.column is not None}
+            | {"case": cases}
+        )
 
 
 def load_study(path: Any, **changes: Any) -> Study:

@@ -27,16 +27,30 @@ PREPARING = {"spikes": "", "cutoff": "m"}
 def _scaled(slices: Slices, scale: Any, plan_scale: Any = None, patch: Any = None) -> Slices:
     if patch is not None:
         slices = slices._take(np.atleast_1d(patch).astype(int))
-    return Slices(slices.crest, slices.tables, height_scale=scale, plan_scale=scale if plan_scale is None else plan_scale)
+    return Slices(
+        slices.crest,
+        slices.tables,
+        height_scale=scale,
+        plan_scale=scale if plan_scale is None else plan_scale,
+    )
 
 
-def _with_scales(parser: Parser, given: dict[str, Any], path: str, slices: Any, **more: Node) -> Node:
-    scales = {key: parser.number(given.get(key, default), "", f"{path}.{key}", True) for key, default in zip(SCALES, (1, None), strict=True)}
+def _with_scales(
+    parser: Parser, given: dict[str, Any], path: str, slices: Any, **more: Node
+) -> Node:
+    scales = {
+        key: parser.number(given.get(key, default), "", f"{path}.{key}", True)
+        for key, default in zip(SCALES, (1, None), strict=True)
+    }
     return Made(functools.partial(_scaled, slices), scales | more)
 
 
 def _lengths(given: Any, name: str) -> Any:
-    return [read_number(value, "m", name) for value in given] if isinstance(given, list) else read_number(given, "m", name)
+    return (
+        [read_number(value, "m", name) for value in given]
+        if isinstance(given, list)
+        else read_number(given, "m", name)
+    )
 
 
 def _scan(parser: Parser, given: dict[str, Any], path: str, key: str) -> Any:
@@ -45,7 +59,11 @@ def _scan(parser: Parser, given: dict[str, Any], path: str, key: str) -> Any:
         options["step"] = _lengths(given["step"], f"{path}.step")
     if not str(options.get("wall", "mean")).isalpha():
         options["wall"] = read_number(options["wall"], "m", f"{path}.wall")
-    steps = {name: read_number(given[name], unit, f"{path}.{name}") for name, unit in PREPARING.items() if name in given}
+    steps = {
+        name: read_number(given[name], unit, f"{path}.{name}")
+        for name, unit in PREPARING.items()
+        if name in given
+    }
     scan = rg.read_surface(parser.file(given[key], f"{path}.{key}"), **options)
     scan = scan.prepared(form=given.get("form"), fill=given.get("fill", False), **steps)
     parser.notes += [f"{given[key]}: {note}" for note in (*scan.preparation, *scan.doubts())]
@@ -53,31 +71,62 @@ def _scan(parser: Parser, given: dict[str, Any], path: str, key: str) -> Any:
 
 
 def _file(parser: Parser, given: dict[str, Any], path: str) -> Node:
-    known = ("path", "across", "step", "wall", "direction", "form", "fill", "patches", *READING, *PREPARING, *SCALES)
+    known = (
+        "path",
+        "across",
+        "step",
+        "wall",
+        "direction",
+        "form",
+        "fill",
+        "patches",
+        *READING,
+        *PREPARING,
+        *SCALES,
+    )
     check_keys(given, path, known, ["path"])
     scan = _scan(parser, given, path, "path")
     if "across" in given:
         if "patches" in given:
             raise InputError(f"{path} cannot have both across and patches. Leave one out.")
-        return _with_scales(parser, given, path, rg.TracePair(along=scan, across=_scan(parser, given, path, "across"))._cut())
+        return _with_scales(
+            parser,
+            given,
+            path,
+            rg.TracePair(along=scan, across=_scan(parser, given, path, "across"))._cut(),
+        )
     if "patches" not in given:
         return _with_scales(parser, given, path, scan._cut())
     patches = scan.patches(*read_list(given["patches"], f"{path}.patches")[:2])
     chosen = Choices.read({}, np.arange(patches._count()), path)
-    return _with_scales(parser, given, path, patches, patch=parser.add(f"{path}.patch", value=0, distribution=chosen))
+    return _with_scales(
+        parser,
+        given,
+        path,
+        patches,
+        patch=parser.add(f"{path}.patch", value=0, distribution=chosen),
+    )
 
 
 def _element_list(parser: Parser, given: dict[str, Any], path: str) -> Node:
-    check_keys(given, path, ("shape", "diameter", "height", "area", *SCALES), ("shape", "diameter", "area"))
-    lengths = {key: _lengths(given[key], f"{path}.{key}") for key in ("diameter", "height") if key in given}
-    surface = rg.ElementList(shape=given["shape"], area=read_number(given["area"], "m^2", f"{path}.area"), **lengths)
+    check_keys(
+        given, path, ("shape", "diameter", "height", "area", *SCALES), ("shape", "diameter", "area")
+    )
+    lengths = {
+        key: _lengths(given[key], f"{path}.{key}") for key in ("diameter", "height") if key in given
+    }
+    surface = rg.ElementList(
+        shape=given["shape"], area=read_number(given["area"], "m^2", f"{path}.area"), **lengths
+    )
     return _with_scales(parser, given, path, surface._slices)
 
 
 def _diameter_table(parser: Parser, given: dict[str, Any], path: str) -> Node:
     keys = ("y", "diameter", "spacing", "spanwise_spacing")
     check_keys(given, path, (*keys, *SCALES), keys[:3])
-    surface = rg.DiameterTable(**{key: _lengths(given[key], f"{path}.{key}") for key in keys if key in given})
+    surface = rg.DiameterTable(
+        **{key: _lengths(given[key], f"{path}.{key}") for key in keys if key in given}
+    )
     return _with_scales(parser, given, path, surface._slices)
 
 
@@ -85,10 +134,21 @@ def _seeds(study_seed: int, path: str, case: Array) -> Array:
     return mixed(study_seed, len(path), case) >> np.uint64(25)
 
 
-def _drawn(parser: Parser, given: dict[str, Any], path: str, factory: Any, numbers: dict[str, str], words: tuple[str, ...], needed: int) -> Node:
+def _drawn(
+    parser: Parser,
+    given: dict[str, Any],
+    path: str,
+    factory: Any,
+    numbers: dict[str, str],
+    words: tuple[str, ...],
+    needed: int,
+) -> Node:
     """Each case has its own surface, unless the file gives one seed for all."""
     check_keys(given, path, (*numbers, *words, "seed"))
-    arguments = {key: parser.number(given.get(key), unit, f"{path}.{key}", needed=index < needed) for index, (key, unit) in enumerate(numbers.items())}
+    arguments = {
+        key: parser.number(given.get(key), unit, f"{path}.{key}", needed=index < needed)
+        for index, (key, unit) in enumerate(numbers.items())
+    }
     arguments |= {key: parser.word(given[key], f"{path}.{key}") for key in words if key in given}
     own = Made(functools.partial(_seeds, parser.seed, path), {"case": CaseNumbers()})
     return Made(factory, arguments | {"seed": Fixed(given["seed"]) if "seed" in given else own})
@@ -103,7 +163,11 @@ def _fields(**arguments: Any) -> Any:
     columns, surfaces = np.broadcast_arrays(*map(np.atleast_1d, arguments.values())), []
     for index, row in enumerate(zip(*columns, strict=True)):
         try:
-            surfaces.append(rg.random_field(**{key: value.item() for key, value in zip(arguments, row, strict=True)})._cut())
+            surfaces.append(
+                rg.random_field(
+                    **{key: value.item() for key, value in zip(arguments, row, strict=True)}
+                )._cut()
+            )
         except InputError as error:
             raise InputError(str(error), np.arange(len(columns[0])) == index) from None
     return rg.stack_surfaces(surfaces)

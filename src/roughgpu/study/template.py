@@ -64,7 +64,9 @@ class Varying:
     scale: Node
 
     def build(self, values: Values) -> Along:
-        *points, scale = np.broadcast_arrays(*(node.build(values) for node in (*self.points, self.scale)))
+        *points, scale = np.broadcast_arrays(
+            *(node.build(values) for node in (*self.points, self.scale))
+        )
         return Along(self.x, np.stack(points, axis=-1) * scale[..., None], self.kind)
 
 

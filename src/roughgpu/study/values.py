@@ -15,7 +15,9 @@ def read_number(given: Any, unit: str, name: str, difference: bool = False) -> f
     if isinstance(given, str):
         given = units.quantity(given, unit, name, difference)
     if isinstance(given, bool) or not isinstance(given, int | float) or not math.isfinite(given):
-        raise InputError(f'{name} cannot be {given!r:.60}. Give a finite number, or one with a unit such as "2 mm".')
+        raise InputError(
+            f'{name} cannot be {given!r:.60}. Give a finite number, or one with a unit such as "2 mm".'
+        )
     return float(given)
 
 
@@ -25,7 +27,9 @@ def read_list(given: Any, name: str) -> list[Any]:
     return given
 
 
-def check_keys(given: dict[str, Any], name: str, known: Iterable[str], needed: Iterable[str] = ()) -> None:
+def check_keys(
+    given: dict[str, Any], name: str, known: Iterable[str], needed: Iterable[str] = ()
+) -> None:
     known = list(known)
     for key in given:
         if key not in known:

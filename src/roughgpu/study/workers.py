@@ -31,7 +31,9 @@ class Task:
     device: int | None
 
     def solve(self, cases: Array) -> xr.Dataset:
-        return solve_cases(self.study, cases, self.request, choose_backend(self.backend, self.threads, self.device))
+        return solve_cases(
+            self.study, cases, self.request, choose_backend(self.backend, self.threads, self.device)
+        )
 
 
 def probe(backend: str, threads: int | None, device: int | None) -> tuple[str, str]:
@@ -65,11 +67,15 @@ def cluster_backend(client: Any, backend: str, threads: int | None, device: int 
     client.wait_for_workers(1, WORKER_WAIT_SECONDS)
     found = set(client.run(probe, backend, threads, device).values())
     if len(found) > 1 or any(version != __version__ for _, version in found):
-        raise BackendError(f"The workers differ in back end or version: {sorted(found)}. Install {__version__} on all, and name one back end.")
+        raise BackendError(
+            f"The workers differ in back end or version: {sorted(found)}. Install {__version__} on all, and name one back end."
+        )
     return found.pop()[0]
 
 
-def on_cluster(client: Any, task: Task, chunks: list[int], cases: Callable[[int], Array]) -> Iterator[tuple[int, xr.Dataset]]:
+def on_cluster(
+    client: Any, task: Task, chunks: list[int], cases: Callable[[int], Array]
+) -> Iterator[tuple[int, xr.Dataset]]:
     """Only a few chunks are under way at a time. Dask solves a lost one again."""
     from distributed import KilledWorker, wait
 
@@ -85,7 +91,9 @@ def on_cluster(client: Any, task: Task, chunks: list[int], cases: Callable[[int]
             for future in wait(list(flying), return_when="FIRST_COMPLETED").done:
                 yield flying.pop(future), future.result()
     except KilledWorker as error:
-        raise BackendError(f"A chunk has killed several workers ({error}). Give them more memory, and run again.") from None
+        raise BackendError(
+            f"A chunk has killed several workers ({error}). Give them more memory, and run again."
+        ) from None
     finally:
         client.cancel(list(flying))
 

@@ -36,12 +36,20 @@ def random_field(
     `spectrum` names the autocorrelation, "gaussian" or "exponential". Or it is a function that
     gives the power, to any scale, at wavenumbers in rad/m.
     """
-    rq, step, points = one_number("rq", rq), one_number("step", step), int(one_number("points", points, "whole"))
+    rq, step, points = (
+        one_number("rq", rq),
+        one_number("step", step),
+        int(one_number("points", points, "whole")),
+    )
     skewness = one_number("skewness", skewness, "finite")
-    limits.check_size("Points in the field", points**2, limits.FIELD_POINTS, "Ask for fewer points.")
+    limits.check_size(
+        "Points in the field", points**2, limits.FIELD_POINTS, "Ask for fewer points."
+    )
     if abs(skewness) > 4 or points < 16:
         raise InputError("random_field takes a skewness from -4 to 4, and at least 16 points.")
-    wavenumber = 2 * np.pi * np.hypot(fft.fftfreq(points, step)[:, None], fft.rfftfreq(points, step))
+    wavenumber = (
+        2 * np.pi * np.hypot(fft.fftfreq(points, step)[:, None], fft.rfftfreq(points, step))
+    )
     wavenumber[0, 0] = wavenumber[0, 1]
     if callable(spectrum):
         power = np.broadcast_to(spectrum(wavenumber), wavenumber.shape).astype(float)
@@ -56,7 +64,9 @@ def random_field(
         )
 
     def with_spectrum(heights: Array) -> Array:
-        heights = fft.irfft2(np.sqrt(power / power.max()) * np.exp(1j * np.angle(fft.rfft2(heights))), heights.shape)
+        heights = fft.irfft2(
+            np.sqrt(power / power.max()) * np.exp(1j * np.angle(fft.rfft2(heights))), heights.shape
+        )
         return heights / heights.std()
 
     key = int(one_number("seed", as_seeds(seed), "not negative"))
@@ -79,4 +89,6 @@ def _skewed(normal: Array, skewness: float) -> Array:
     try:
         return bent(optimize.brentq(lambda rate: np.mean(bent(rate) ** 3) - skewness, -6, 6))
     except ValueError:
-        raise InputError(f"So few features cannot have a skewness of {skewness:g}. Use more points.") from None
+        raise InputError(
+            f"So few features cannot have a skewness of {skewness:g}. Use more points."
+        ) from None

@@ -50,7 +50,9 @@ class HeightMap(Irregular):
             raise InputError("HeightMap.heights needs finite heights, with NaN for missing points.")
         steps = np.atleast_1d(as_array("HeightMap.step", self.step))
         if len(steps) not in (1, heights.ndim):
-            raise InputError("HeightMap.step takes one number, or one for each axis of the heights.")
+            raise InputError(
+                "HeightMap.step takes one number, or one for each axis of the heights."
+            )
         checked = tuple(one_number("HeightMap.step", step) for step in steps)
         self._set("heights", heights)
         self._set("step", checked[0] if len(set(checked)) == 1 else checked)
@@ -76,7 +78,12 @@ class HeightMap(Irregular):
         return statistics.doubts(*self._aligned, self._statistics)
 
     def prepared(
-        self, *, form: str | None = None, spikes: float | None = None, fill: bool = False, cutoff: float | None = None
+        self,
+        *,
+        form: str | None = None,
+        spikes: float | None = None,
+        fill: bool = False,
+        cutoff: float | None = None,
     ) -> HeightMap:
         """A new map, whose `preparation` says what was done. The steps run in this order.
 
@@ -105,13 +112,23 @@ class HeightMap(Irregular):
     def patches(self, rows: int, columns: int = 1) -> Surface:
         """A batch with one case for each patch. Their scatter is the scan's sampling uncertainty."""
         heights = self.heights.reshape(len(self.heights), -1)
-        for name, count, size in zip(("rows", "columns"), (rows, columns), heights.shape, strict=True):
+        for name, count, size in zip(
+            ("rows", "columns"), (rows, columns), heights.shape, strict=True
+        ):
             most = max(1, size // FEWEST_POINTS)
             if not isinstance(count, int | np.integer) or not 1 <= count <= most:
-                raise InputError(f"{name} of patches is {count!r}: give a whole number from 1 to {most}.")
-        parts = (part for band in np.array_split(heights, rows) for part in np.array_split(band, columns, 1))
+                raise InputError(
+                    f"{name} of patches is {count!r}: give a whole number from 1 to {most}."
+                )
+        parts = (
+            part
+            for band in np.array_split(heights, rows)
+            for part in np.array_split(band, columns, 1)
+        )
         shape = (lambda part: part) if self.heights.ndim == 2 else np.ravel
-        return stack_surfaces(dataclasses.replace(self, heights=shape(part))._cut() for part in parts)
+        return stack_surfaces(
+            dataclasses.replace(self, heights=shape(part))._cut() for part in parts
+        )
 
     @property
     def _steps(self) -> tuple[float, float]:
@@ -142,7 +159,9 @@ class HeightMap(Irregular):
 
     def _cut(self) -> Slices:
         heights, steps = self._aligned
-        return slice_heights(heights if self.heights.ndim == 2 else self.heights, None, steps, self._elevation())
+        return slice_heights(
+            heights if self.heights.ndim == 2 else self.heights, None, steps, self._elevation()
+        )
 
     def _slice(self) -> Slices:
         for doubt in self.doubts():

@@ -36,7 +36,12 @@ def _heights(shape: str, diameter: Array, height: Array | None) -> Array:
     if height is None:
         raise InputError(f"A {shape} needs a height.")
     if shape == "segment":
-        require(height <= 0.503 * diameter, "A segment's height", height, "give at most half its diameter")
+        require(
+            height <= 0.503 * diameter,
+            "A segment's height",
+            height,
+            "give at most half its diameter",
+        )
     return height
 
 
@@ -44,14 +49,21 @@ def _tabulate(shape: str, diameter: Array, height: Array, area: Array, crest: Ar
     """Tables for elements shaped (element, case) that stand on a plan `area`."""
     lengths, rows = [height, diameter, area, np.ones(1), height], []
     for share in LEVEL_SHARES:
-        _, count, width = section(SHAPES[shape][0], lengths, np.empty(0), share * crest + np.zeros_like(height))
+        _, count, width = section(
+            SHAPES[shape][0], lengths, np.empty(0), share * crest + np.zeros_like(height)
+        )
         rows.append([ordered_sum(row) for row in sums(count, width)])
     return np.array(rows).T
 
 
 def _checked(crest: Array, tables: Array, fix: str) -> Slices:
     blocked = tables[:, 0].max(axis=1)
-    require(blocked <= MOST_BLOCKED, "The share of the wall under elements", blocked, f"they overlap; {fix}")
+    require(
+        blocked <= MOST_BLOCKED,
+        "The share of the wall under elements",
+        blocked,
+        f"they overlap; {fix}",
+    )
     return Slices(crest, tables)
 
 
@@ -83,7 +95,9 @@ class ElementList(Irregular):
         groups = []
         for shape in dict.fromkeys(given["shape"].tolist()):
             own = {name: values[given["shape"] == shape, None] for name, values in given.items()}
-            groups.append((shape, own["diameter"], _heights(shape, own["diameter"], own.get("height"))))
+            groups.append(
+                (shape, own["diameter"], _heights(shape, own["diameter"], own.get("height")))
+            )
         crest = np.array([max(height.max() for *_, height in groups)])
         area = np.array([one_number("ElementList.area", self.area)])
         tables = np.sum([_tabulate(*group, area, crest) for group in groups], axis=0)
@@ -103,13 +117,20 @@ class DiameterTable(Irregular):
         _ = self._slices
 
     def _slice(self) -> Slices:
-        y, diameter = (np.atleast_1d(as_array(f"DiameterTable.{name}", getattr(self, name))) for name in ("y", "diameter"))
+        y, diameter = (
+            np.atleast_1d(as_array(f"DiameterTable.{name}", getattr(self, name)))
+            for name in ("y", "diameter")
+        )
         if len(y) != len(diameter) or len(y) < 2 or y[0] != 0 or not (np.diff(y) > 0).all():
-            raise InputError("DiameterTable.y must rise from 0 to the crest, with a diameter at each y.")
+            raise InputError(
+                "DiameterTable.y must rise from 0 to the crest, with a diameter at each y."
+            )
         check_range("DiameterTable.y", y[None], "not negative")
         check_range("DiameterTable.diameter", diameter[None], "not negative")
         span = self.spacing if self.spanwise_spacing is None else self.spanwise_spacing
-        area = one_number("DiameterTable.spacing", self.spacing) * one_number("DiameterTable.spanwise_spacing", span)
+        area = one_number("DiameterTable.spacing", self.spacing) * one_number(
+            "DiameterTable.spanwise_spacing", span
+        )
         rows = sums(np.array(1 / area), np.interp(LEVEL_SHARES * y[-1], y, diameter))
         return _checked(y[-1:], np.array([rows]), "widen the spacing")
 
@@ -130,7 +151,10 @@ def random_population(
     of these, and the seed, may be an array: each case then has its own population.
     """
     given = {"diameter": diameter, "spacing": spacing, "spread": spread}
-    values = {name: as_array(name, value) for name, value in (given if height is None else given | {"height": height}).items()}
+    values = {
+        name: as_array(name, value)
+        for name, value in (given if height is None else given | {"height": height}).items()
+    }
     for name, value in values.items():
         check_range(name, value, "not negative" if name == "spread" else "positive")
     values["seed"] = as_seeds(seed)
@@ -138,16 +162,22 @@ def random_population(
     cases = common_count({name: value.size for name, value in values.items()})
     elements = int(one_number("elements", elements, "whole"))
     fix = "Draw fewer elements, or fewer cases at a time."
-    limits.check_size("Elements", cases * max(elements, 3 * LEVELS), limits.POPULATION_ELEMENTS, fix)
+    limits.check_size(
+        "Elements", cases * max(elements, 3 * LEVELS), limits.POPULATION_ELEMENTS, fix
+    )
     crest, tables = np.empty(cases), np.empty((cases, 3, LEVELS))
     size = max(1, GROUP_ELEMENTS // elements)
     for first in range(0, cases, size):
         group = slice(first, first + size)
         own = {name: np.broadcast_to(value, cases)[group] for name, value in values.items()}
-        normal = np.array([np.random.default_rng(key).standard_normal(elements) for key in own["seed"]]).T
+        normal = np.array(
+            [np.random.default_rng(key).standard_normal(elements) for key in own["seed"]]
+        ).T
         variance = np.log1p(own["spread"] ** 2)
         sizes = np.exp(np.sqrt(variance) * normal - variance / 2)
         crest[group] = own["height"] * sizes.max(axis=0)
         area = elements * own["spacing"] ** 2
-        tables[group] = _tabulate(shape, sizes * own["diameter"], sizes * own["height"], area, crest[group])
+        tables[group] = _tabulate(
+            shape, sizes * own["diameter"], sizes * own["height"], area, crest[group]
+        )
     return _checked(crest, tables, "widen the spacing, or reduce the diameter or the spread")

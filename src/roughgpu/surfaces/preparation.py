@@ -19,7 +19,9 @@ GAUSSIAN_WIDTH = np.sqrt(np.log(2) / 2) / np.pi
 def remove_form(heights: Array, form: str) -> tuple[Array, str]:
     """Subtract the least-squares plane or quadric, from moments that need no design matrix."""
     degree, known = FORM_DEGREES[form], np.isfinite(heights)
-    rows, columns = (np.vander(np.linspace(-1, 1, size), 2 * degree + 1, True) for size in heights.shape)
+    rows, columns = (
+        np.vander(np.linspace(-1, 1, size), 2 * degree + 1, True) for size in heights.shape
+    )
     weights = rows.T @ np.einsum("ij,jk->ik", known, columns)
     moments = rows.T @ np.where(known, heights, 0) @ columns
     terms = [term for term in itertools.product(range(degree + 1), repeat=2) if sum(term) <= degree]
@@ -36,7 +38,9 @@ def remove_spikes(heights: Array, threshold: float) -> tuple[Array, str]:
     filled = fill_missing(heights)[0]
     median = ndimage.median_filter(filled, (5, 1) if heights.shape[1] == 1 else 3, mode="mirror")
     spikes = np.abs(heights - median) > threshold * np.sqrt(np.mean(np.diff(filled, axis=0) ** 2))
-    return np.where(spikes, median, heights), f"replaced {spikes.sum():,} spikes by the local median"
+    return np.where(
+        spikes, median, heights
+    ), f"replaced {spikes.sum():,} spikes by the local median"
 
 
 def fill_missing(heights: Array) -> tuple[Array, str]:
@@ -67,12 +71,23 @@ def remove_waviness(heights: Array, steps: tuple[float, float], cutoff: float) -
     return heights - mean / np.where(known, weight, 1), f"removed waviness longer than {cutoff:g} m"
 
 
-def turned(heights: Array, steps: tuple[float, float], degrees: float) -> tuple[Array, tuple[float, float]]:
+def turned(
+    heights: Array, steps: tuple[float, float], degrees: float
+) -> tuple[Array, tuple[float, float]]:
     """The map resampled along a new direction. Corners outside the scan are missing."""
-    cosine, sine, step = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), np.sqrt(np.prod(steps))
+    cosine, sine, step = (
+        np.cos(np.radians(degrees)),
+        np.sin(np.radians(degrees)),
+        np.sqrt(np.prod(steps)),
+    )
     rotation, ends = np.array([[cosine, -sine], [sine, cosine]]), np.array(heights.shape) - 1
     shape = np.ceil(np.abs(rotation.T) @ (ends * steps) / step).astype(int) + 1
-    limits.check_size("Points in the turned map", shape.prod(), 2 * limits.SCAN_POINTS, "Crop the scan.")
+    limits.check_size(
+        "Points in the turned map", shape.prod(), 2 * limits.SCAN_POINTS, "Crop the scan."
+    )
     matrix = rotation * step / np.array(steps)[:, None]
     offset = (ends - matrix @ (shape - 1)) / 2
-    return ndimage.affine_transform(heights, matrix, offset, tuple(shape), order=1, cval=np.nan), (step, step)
+    return ndimage.affine_transform(heights, matrix, offset, tuple(shape), order=1, cval=np.nan), (
+        step,
+        step,
+    )

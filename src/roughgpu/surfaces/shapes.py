@@ -118,4 +118,6 @@ class PackedSpheres(Surface):
 
     def _geometry(self) -> Geometry:
         size = Track.of(self.diameter)
-        return Geometry(Model.ELEMENTS, size.affine(0.2), Shape.BALL, size, size.affine(DENSEST), size)
+        return Geometry(
+            Model.ELEMENTS, size.affine(0.2), Shape.BALL, size, size.affine(DENSEST), size
+        )

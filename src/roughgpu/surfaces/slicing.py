@@ -51,7 +51,9 @@ def _crossing_rate(levels: Array, step: float) -> Array:
     return counts / (2 * max(pairs, 1) * step)
 
 
-def slice_heights(along: Array, across: Array | None, steps: tuple[float, float], wall: float) -> Slices:
+def slice_heights(
+    along: Array, across: Array | None, steps: tuple[float, float], wall: float
+) -> Slices:
     """`along` is a map, or a trace along the flow; `across` is a second trace, if there is one.
 
     Crossings along the flow give the frontal width. Those across it give the elements' width:
@@ -67,7 +69,9 @@ def slice_heights(along: Array, across: Array | None, steps: tuple[float, float]
     sideways = _crossing_rate(levels[0].T if along.ndim == 2 else levels[-1], steps[1])
     # Where nothing is crossed sideways, as over ribs, the sections are taken to be round.
     crossed = sideways > 0
-    chord = np.where(crossed, shares[-1], shares[0]) / np.maximum(np.where(crossed, sideways, frontal), 1e-30)
+    chord = np.where(crossed, shares[-1], shares[0]) / np.maximum(
+        np.where(crossed, sideways, frontal), 1e-30
+    )
     diameter = np.where(frontal > 0, 4 / np.pi * chord, 0)
     _, drag, heat = sums(frontal / np.maximum(diameter, 1e-30), diameter)
     blocked = np.minimum(np.mean(shares, axis=0), 0.99)

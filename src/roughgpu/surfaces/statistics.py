@@ -20,7 +20,12 @@ def moments(heights: Array) -> dict[str, float]:
     for band in bands(heights):
         offset = band[np.isfinite(band)] - mean
         squared = offset * offset
-        totals += [np.abs(offset).sum(), squared.sum(), (squared * offset).sum(), (squared**2).sum()]
+        totals += [
+            np.abs(offset).sum(),
+            squared.sum(),
+            (squared * offset).sum(),
+            (squared**2).sum(),
+        ]
     ra, variance, third, fourth = (float(total) / count for total in totals)
     return {
         "mean": float(mean),
@@ -53,7 +58,9 @@ def correlation_length(heights: Array, step: float, mean: float) -> float:
     lines = heights[:, :: max(1, heights.size // SAMPLED_POINTS)] - mean
     known, size = np.isfinite(lines), fft.next_fast_len(2 * len(lines), real=True)
     product, pairs = (
-        fft.irfft((np.abs(fft.rfft(part, size, axis=0)) ** 2).sum(axis=1), size)[: len(lines) // 2 + 1]
+        fft.irfft((np.abs(fft.rfft(part, size, axis=0)) ** 2).sum(axis=1), size)[
+            : len(lines) // 2 + 1
+        ]
         for part in (np.where(known, lines, 0), known.astype(float))
     )
     if product[0] <= 0:
@@ -62,7 +69,9 @@ def correlation_length(heights: Array, step: float, mean: float) -> float:
     lag = int(np.argmax(correlation < 0.2))
     if lag == 0:
         return np.inf
-    return float(step * (lag - (0.2 - correlation[lag]) / (correlation[lag - 1] - correlation[lag])))
+    return float(
+        step * (lag - (0.2 - correlation[lag]) / (correlation[lag - 1] - correlation[lag]))
+    )
 
 
 def describe(heights: Array, steps: tuple[float, float]) -> dict[str, float]:
@@ -72,7 +81,9 @@ def describe(heights: Array, steps: tuple[float, float]) -> dict[str, float]:
     found["correlation_length"] = correlation_length(heights, steps[0], found["mean"])
     if heights.shape[1] > 1:
         found["spanwise_slope"] = slopes(heights.T, steps[1])[0]
-        found["spanwise_correlation_length"] = correlation_length(heights.T, steps[1], found["mean"])
+        found["spanwise_correlation_length"] = correlation_length(
+            heights.T, steps[1], found["mean"]
+        )
     return {name: float(value) for name, value in found.items()}
 
 
@@ -96,6 +107,7 @@ def doubts(heights: Array, steps: tuple[float, float], found: dict[str, float]) 
         "The model is meant for three-dimensional elements.": max(pair) > 3 * min(pair),
         f"The surface is wavy: its flanks slope by only {found['flank_slope']:.2g}. The model is "
         "meant for bluff elements, and overstates the drag of waves.": found["flank_slope"] < 0.15,
-        f"{found['missing']:.0%} of the points are missing, and are left out.": found["missing"] > 0.05,
+        f"{found['missing']:.0%} of the points are missing, and are left out.": found["missing"]
+        > 0.05,
     }
     return [text for text, holds in checks.items() if holds]

@@ -34,7 +34,10 @@ class Comparison:
 
     @property
     def scores(self) -> dict[str, float]:
-        return {"mean": float(np.abs(self.errors).mean()), "largest": float(np.abs(self.errors).max())}
+        return {
+            "mean": float(np.abs(self.errors).mean()),
+            "largest": float(np.abs(self.errors).max()),
+        }
 
     @property
     def met(self) -> bool:
@@ -47,8 +50,12 @@ class Air(NamedTuple):
     viscosity: float = 1.5e-5
 
     def plate(self, **arguments: Any) -> Any:
-        fluid = rg.Fluid(density=1.2, viscosity=1.2 * self.viscosity, specific_heat=1e9, prandtl=0.71)
-        return rg.BoundaryLayer(**{"temperature": 300.0, "fluid": fluid, "wall": rg.WallTemperature(315.0)} | arguments)
+        fluid = rg.Fluid(
+            density=1.2, viscosity=1.2 * self.viscosity, specific_heat=1e9, prandtl=0.71
+        )
+        return rg.BoundaryLayer(
+            **{"temperature": 300.0, "fluid": fluid, "wall": rg.WallTemperature(315.0)} | arguments
+        )
 
 
 def columns(path: Path) -> Any:

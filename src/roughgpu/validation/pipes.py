@@ -15,17 +15,48 @@ from roughgpu.validation.comparison import Comparison, fine
 
 def _friction(reynolds: Array, surface: Any) -> Array:
     fluid = rg.Fluid(density=1000.0, viscosity=1e-3, specific_heat=4180.0, prandtl=5.0)
-    return fine(rg.Pipe(diameter=1.0, velocity=reynolds * 1e-6, fluid=fluid, surface=surface)).friction_factor.values
+    return fine(
+        rg.Pipe(diameter=1.0, velocity=reynolds * 1e-6, fluid=fluid, surface=surface)
+    ).friction_factor.values
 
 
 def pipes(folder: Path) -> Iterator[Comparison]:
     reynolds, factor = np.loadtxt(folder / "superpipe.csv", delimiter=",", encoding="utf-8-sig").T
-    yield Comparison("Superpipe", "mixing length", "f", reynolds, factor, _friction(reynolds, rg.Smooth()), ("largest", 0.04), "", "outer length", axis="Re")
-    factor, ratio, reynolds = np.loadtxt(folder / "nikuradse.csv", delimiter=",", encoding="utf-8-sig").T
+    yield Comparison(
+        "Superpipe",
+        "mixing length",
+        "f",
+        reynolds,
+        factor,
+        _friction(reynolds, rg.Smooth()),
+        ("largest", 0.04),
+        "",
+        "outer length",
+        axis="Re",
+    )
+    factor, ratio, reynolds = np.loadtxt(
+        folder / "nikuradse.csv", delimiter=",", encoding="utf-8-sig"
+    ).T
     plus = reynolds * np.sqrt(factor / 8) / (2 * ratio)
-    ranges = {"fully rough": plus > 70, "transitional": (plus > 5) & (plus <= 70) & (reynolds > 4000)}
+    ranges = {
+        "fully rough": plus > 70,
+        "transitional": (plus > 5) & (plus <= 70) & (reynolds > 4000),
+    }
     for name, chosen in ranges.items():
         for model, label in (("cebeci-chang", "Cebeci-Chang"), ("han", "Han")):
-            found = _friction(reynolds[chosen], rg.SandGrain(height=0.5 / ratio[chosen], model=model))
+            found = _friction(
+                reynolds[chosen], rg.SandGrain(height=0.5 / ratio[chosen], model=model)
+            )
             target = ("largest", 0.05) if name == "fully rough" else None
-            yield Comparison(f"Nikuradse, {name}", label, "f", plus[chosen], factor[chosen], found, target, "", "yes", axis="k+")
+            yield Comparison(
+                f"Nikuradse, {name}",
+                label,
+                "f",
+                plus[chosen],
+                factor[chosen],
+                found,
+                target,
+                "",
+                "yes",
+                axis="k+",
+            )

@@ -20,7 +20,9 @@ def _side_wall_stress(side: DuctSide, depth: Array) -> Array:
     ratio: Any = 20.0
     for _ in range(4):
         ratio = np.fmax(2.5 * np.log(side.peak * depth / (side.viscosity * ratio)) + 6, 5)
-    return np.fmax(2 * side.viscosity * side.peak / depth, side.turbulent * (side.peak / ratio) ** 2)
+    return np.fmax(
+        2 * side.viscosity * side.peak / depth, side.turbulent * (side.peak / ratio) ** 2
+    )
 
 
 def run(job: Job) -> Array:
@@ -43,9 +45,17 @@ def run(job: Job) -> Array:
         flow = sum(side.flow for side in sides)
         bulk = flow / sum(side.volume for side in sides)
         if not pipe:
-            shift = np.log(abs(far.peak / near.peak)) / (near.by_depth() / near.depth + far.by_depth() / far.depth)
-            shift = clamp(shift, 0.5 * (near.grid.top - near.depth), 0.5 * (far.depth - far.grid.top))
-            side_gradient = 2 * job.number("inverse_width") * _side_wall_stress(near, np.fmin(near.depth, far.depth))
+            shift = np.log(abs(far.peak / near.peak)) / (
+                near.by_depth() / near.depth + far.by_depth() / far.depth
+            )
+            shift = clamp(
+                shift, 0.5 * (near.grid.top - near.depth), 0.5 * (far.depth - far.grid.top)
+            )
+            side_gradient = (
+                2
+                * job.number("inverse_width")
+                * _side_wall_stress(near, np.fmin(near.depth, far.depth))
+            )
         gains = [near.by_depth() * shift / near.depth, -far.by_depth() * shift / far.depth]
         rises = {
             Drive.BY_GRADIENT: np.log(wanted / (gradient + side_gradient)),
@@ -58,7 +68,10 @@ def run(job: Job) -> Array:
             break
         for side, gain in zip(sides, gains, strict=False):
             side.scale_velocity(open_, side.by_gradient() * rise + gain)
-        gradient, depth = np.where(open_, gradient * exp(rise), gradient), np.where(open_, depth + shift, depth)
+        gradient, depth = (
+            np.where(open_, gradient * exp(rise), gradient),
+            np.where(open_, depth + shift, depth),
+        )
 
     for side in sides:
         side.solve_heat(len(sides) / np.asarray(flow))
@@ -66,5 +79,11 @@ def run(job: Job) -> Array:
     status = np.where(~open_ & (abs(warmth) < HUGE_NUMBER), Status.SOLVED, Status.NOT_CONVERGED)
     rows = [status, gradient + side_gradient, bulk, near.peak]
     for side in sides:
-        rows += [side.friction**2, side.form_drag, side.deficit[-1] - warmth, side.volume, side.roughness_reynolds]
+        rows += [
+            side.friction**2,
+            side.form_drag,
+            side.deficit[-1] - warmth,
+            side.volume,
+            side.roughness_reynolds,
+        ]
     return np.vstack(rows + [side.profile() for side in sides if job.options["profile_count"]])

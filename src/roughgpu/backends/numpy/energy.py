@@ -30,12 +30,20 @@ def _assemble(at: Station, law: WallLaw, layer: Layer, open_: Array) -> tuple[Ar
     viscous = faces.area * (faces.molecular + faces.eddy)
     thermal = faces.area * (faces.molecular / job.number("prandtl") + eddy)
     mass = at.cell_mass()
-    for kept, value in ((at.shear, viscous * faces.rise), (at.conductance, thermal), (at.mass, mass)):
+    for kept, value in (
+        (at.shear, viscous * faces.rise),
+        (at.conductance, thermal),
+        (at.mass, mass),
+    ):
         np.copyto(kept, value, where=open_)
     flow = at.cross_flow(mass)
     thermal, viscous = upwinded(thermal, flow)[0], upwinded(viscous, flow)[0]
     work = at.gas.kinetic * (viscous - thermal) * faces.rise * (at.velocity[:-1] + at.velocity[1:])
-    return thermal - 0.5 * flow, thermal + 0.5 * flow, np.diff(work, axis=0, prepend=0) - at.past_energy
+    return (
+        thermal - 0.5 * flow,
+        thermal + 0.5 * flow,
+        np.diff(work, axis=0, prepend=0) - at.past_energy,
+    )
 
 
 def solve_energy(at: Station, layer: Layer, open_: Array, damped: bool, wall: WallState) -> Array:
@@ -45,7 +53,10 @@ def solve_energy(at: Station, layer: Layer, open_: Array, damped: bool, wall: Wa
     exchange, form_drag, largest = np.zeros_like(sources), np.zeros(job.cases), law.height_plus
     if grid.crest_node:
         local, reynolds, drag = at.element_flow()
-        form_drag, largest = ordered_sum(drag * at.velocity[grid.rough]), grid.largest_reynolds(reynolds)
+        form_drag, largest = (
+            ordered_sum(drag * at.velocity[grid.rough]),
+            grid.largest_reynolds(reynolds),
+        )
         conduction = at.viscosity * local.viscosity / job.number("prandtl")
         exchange[grid.rough] = conduction * grid.exchange(at.laws, at.velocity, reynolds)
     recovered = exchange * at.gas.kinetic * at.velocity[:-1] ** 2
@@ -61,7 +72,11 @@ def solve_energy(at: Station, layer: Layer, open_: Array, damped: bool, wall: Wa
         if j == 0:
             break
         inverse = 1 / (to_upper[j - 1] + admittance + TINY)
-        factor[j], offset[j], kept = to_upper[j - 1] * inverse, source * inverse, admittance * inverse
+        factor[j], offset[j], kept = (
+            to_upper[j - 1] * inverse,
+            source * inverse,
+            admittance * inverse,
+        )
         if j <= grid.crest_node:
             by_elements[j], given_node = pull * inverse, given_node - exchange[j]
             given += recovered[j] + given_node * offset[j]
@@ -70,14 +85,21 @@ def solve_energy(at: Station, layer: Layer, open_: Array, damped: bool, wall: Wa
 
     # 1983 report, eq. C-2: the elements' excess is follow x the wall's + lag.
     inverse = 1 / (1 + at.element_resistance * given_elements)
-    follow, lag = (1 - at.element_resistance * given_node) * inverse, -at.element_resistance * given * inverse
+    follow, lag = (
+        (1 - at.element_resistance * given_node) * inverse,
+        -at.element_resistance * given * inverse,
+    )
     slope = admittance + given_node + (given_elements - pull) * follow
     intercept, resistance = given - source + (given_elements - pull) * lag, np.zeros(1)
     if at.model == Model.CEBECI_CHANG:
         jump = at.intermittency * wall_resistance(law.height_plus, job.number("prandtl"))
         resistance = jump / (law.wall_friction * law.wall.density)
     flux_given, flux = at.wake | bool(job.options["wall_flux"]), np.where(at.wake, 0, at.wall)
-    surface = np.where(flux_given, (flux - intercept) / slope, (at.wall - resistance * intercept) / (1 + resistance * slope))
+    surface = np.where(
+        flux_given,
+        (flux - intercept) / slope,
+        (at.wall - resistance * intercept) / (1 + resistance * slope),
+    )
     np.copyto(wall.heat_flux, np.where(flux_given, flux, slope * surface + intercept), where=open_)
     np.copyto(wall.excess, np.where(flux_given, surface + resistance * flux, at.wall), where=open_)
     np.copyto(wall.form_drag, form_drag, where=open_)

@@ -21,7 +21,9 @@ def column(count: int) -> Array:
     return np.arange(count, dtype=float)[:, None]
 
 
-def stretch(span: Array, inner: Array, evenness: float, cells: float, index: Array) -> tuple[Array, Array]:
+def stretch(
+    span: Array, inner: Array, evenness: float, cells: float, index: Array
+) -> tuple[Array, Array]:
     """Height and spacing: geometric near the wall, and even far from it."""
     scale = span / evenness
     bias = inner / (inner + scale)
@@ -39,11 +41,20 @@ class Grid:
         self.volume, self.blocked_below = np.zeros((2, faces + 1, cases))
         # These three cover nodes 1 to crest_node.
         self.frontal, self.log_diameter, self.count = np.zeros((3, crest_node, cases))
-        self.top, self.crest, self.crest_volume, self.blocked, self.total_frontal = np.zeros((5, cases))
+        self.top, self.crest, self.crest_volume, self.blocked, self.total_frontal = np.zeros(
+            (5, cases)
+        )
         self.rough = slice(1, crest_node + 1)
 
     def lay_canopy(
-        self, job: Job, laws: ElementLaws, lengths: list[Array], top: Array, inner: Array, curvature: Any = 0.0, prefix: str = ""
+        self,
+        job: Job,
+        laws: ElementLaws,
+        lengths: list[Array],
+        top: Array,
+        inner: Array,
+        curvature: Any = 0.0,
+        prefix: str = "",
     ) -> None:
         cells, rows = self.crest_node, job.rows(f"{prefix}sections")
         tables = rows.T.reshape(-1, 3, LEVELS) if len(rows) else rows
@@ -60,7 +71,11 @@ class Grid:
 
         frontal, drag, heat = (
             per_cell(ordered_sum(number * part))
-            for part in (diameter, diameter * exp(laws.drag_exponent * log_width), exp(laws.nusselt_exponent * log_width))
+            for part in (
+                diameter,
+                diameter * exp(laws.drag_exponent * log_width),
+                exp(laws.nusselt_exponent * log_width),
+            )
         )
         log_width = np.where(frontal < TINY, 0, np.log(drag / frontal) / laws.drag_exponent)
         self.frontal, self.log_diameter = frontal[1:], log_width[1:]
@@ -68,7 +83,12 @@ class Grid:
         self.volume[: cells + 1] = per_cell(opens)
         self.blocked_below[self.rough] = (edges[1:] - np.cumsum(opens, axis=0))[1::2]
         self.blocked_below[cells:] = self.blocked = self.blocked_below[cells].copy()
-        self.top, self.crest, self.crest_volume, self.total_frontal = top, lengths[0], opens[-1], ordered_sum(frontal)
+        self.top, self.crest, self.crest_volume, self.total_frontal = (
+            top,
+            lengths[0],
+            opens[-1],
+            ordered_sum(frontal),
+        )
         self.face_height[:cells], self.spacing[:cells] = edges[1::2], slopes[1::2]
         blocked = section(job.options[f"{prefix}shape"], lengths, tables, edges[1::2]).blocked
         self.opening[:cells] = np.fmax(1 - curvature * edges[1::2] - blocked, 0.01)

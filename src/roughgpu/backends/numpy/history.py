@@ -28,7 +28,13 @@ def integrate(at: Station) -> Integrals:
     reach = ordered_sum(abs(heat) * at.grid.face_height) / (ordered_sum(abs(heat)) + TINY)
     parts = (deficit, at.grid.volume[:-1] - at.mass, heat, deficit * (1 + velocity))
     momentum, displacement, energy, dissipation = map(ordered_sum, parts)
-    return Integrals(momentum, displacement, energy, dissipation, reach if at.job.variant.general else np.zeros(1))
+    return Integrals(
+        momentum,
+        displacement,
+        energy,
+        dissipation,
+        reach if at.job.variant.general else np.zeros(1),
+    )
 
 
 def open_heights(at: Station) -> Array:
@@ -56,7 +62,9 @@ class History:
     def remap(self, at: Station, where: Array) -> None:
         """Moves the last station onto the current grid, along streamlines."""
         heights, case = open_heights(at), np.arange(len(where))
-        below = np.maximum.accumulate([(self.heights[1:-1] < height).sum(axis=0) for height in heights])
+        below = np.maximum.accumulate(
+            [(self.heights[1:-1] < height).sum(axis=0) for height in heights]
+        )
         low, high = self.heights[below, case], self.heights[below + 1, case]
         share = clamp((heights - low) / (high - low), 0, 1)
         for now, last, edge in ((at.velocity, self.velocity[0], 1), (at.excess, self.excess[0], 0)):
@@ -68,7 +76,9 @@ class History:
 
     def predict(self, at: Station, lead: Array) -> None:
         (velocity, earlier), (excess, older) = self.velocity[:, :-1], self.excess[:, :-1]
-        at.velocity[:-1] = np.fmax(velocity + lead * (velocity - earlier), velocity - 0.5 * abs(velocity))
+        at.velocity[:-1] = np.fmax(
+            velocity + lead * (velocity - earlier), velocity - 0.5 * abs(velocity)
+        )
         at.excess[:-1] = excess + lead * (excess - older)
         at.velocity[-1], at.excess[-1] = 1, 0
         # Where drag or pressure stops the flow within a few steps, BDF2 would reverse it.
@@ -79,7 +89,11 @@ class History:
         at.past_energy = near * excess + far * older
 
     def advance(self, at: Station, where: Array) -> None:
-        for kept, now in ((self.velocity, at.velocity), (self.excess, at.excess), (self.mass, at.mass)):
+        for kept, now in (
+            (self.velocity, at.velocity),
+            (self.excess, at.excess),
+            (self.mass, at.mass),
+        ):
             np.copyto(kept[1], kept[0], where=where)
             np.copyto(kept[0], now, where=where)
         if at.job.options["regrid"]:

@@ -12,7 +12,12 @@ from roughgpu.solver.job import Job
 from roughgpu.solver.layout import LOG_DRAG_LIMIT
 
 # 1983 report, eq. 37: from this Re_d on, a factor and the exponents of Re_d and Pr.
-FOUR_PIECES = [(0, 2.475, 0.4, 0.36), (100, 1.043, 0.5, 0.37), (1e3, 0.963, 0.6, 0.36), (2e5, 0.060, 0.84, 0.36)]
+FOUR_PIECES = [
+    (0, 2.475, 0.4, 0.36),
+    (100, 1.043, 0.5, 0.37),
+    (1e3, 0.963, 0.6, 0.36),
+    (2e5, 0.060, 0.84, 0.36),
+]
 
 
 def exp(value: Any) -> Array:
@@ -30,12 +35,23 @@ def positive(value: Any) -> Array:
 
 class ElementLaws:
     def __init__(self, job: Job) -> None:
-        self.drag_coefficient, self.drag_exponent = job.number("drag_coefficient"), job.number("drag_exponent")
-        self.nusselt_factor, self.nusselt_exponent = job.number("nusselt_factor"), job.number("nusselt_exponent")
-        self.log_prandtl, self.four_piece = np.log(job.number("prandtl")), job.options["nusselt_1983"]
+        self.drag_coefficient, self.drag_exponent = (
+            job.number("drag_coefficient"),
+            job.number("drag_exponent"),
+        )
+        self.nusselt_factor, self.nusselt_exponent = (
+            job.number("nusselt_factor"),
+            job.number("nusselt_exponent"),
+        )
+        self.log_prandtl, self.four_piece = (
+            np.log(job.number("prandtl")),
+            job.options["nusselt_1983"],
+        )
 
     def drag(self, log_reynolds: Array) -> Array:
-        return self.drag_coefficient * exp(self.drag_exponent * np.fmin(log_reynolds, LOG_DRAG_LIMIT))
+        return self.drag_coefficient * exp(
+            self.drag_exponent * np.fmin(log_reynolds, LOG_DRAG_LIMIT)
+        )
 
     def drag_slope(self, log_reynolds: Array) -> Array:
         return np.where(log_reynolds < LOG_DRAG_LIMIT, self.drag_exponent, 0)
@@ -73,13 +89,17 @@ class Gas:
     wall_excess: Array
 
     def temperature(self, velocity: Any, excess: Array) -> Array:
-        return np.fmax(1 + (excess + self.kinetic * (1 - velocity**2)) / self.edge_temperature, 0.02)
+        return np.fmax(
+            1 + (excess + self.kinetic * (1 - velocity**2)) / self.edge_temperature, 0.02
+        )
 
     def at(self, velocity: Any, excess: Array) -> Properties:
         if not self.variable:
             return Properties()
         ratio = self.temperature(velocity, excess)
-        warming = -(self.wall_excess + 2 * self.kinetic * velocity) / (self.edge_temperature * ratio)
+        warming = -(self.wall_excess + 2 * self.kinetic * velocity) / (
+            self.edge_temperature * ratio
+        )
         slope = 1.5 - ratio / (ratio + self.sutherland)
         return Properties(1 / ratio, sutherland_law(ratio, self.sutherland), warming, slope)
 

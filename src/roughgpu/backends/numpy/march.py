@@ -31,9 +31,16 @@ class March:
 
     def __init__(self, job: Job) -> None:
         self.job, self.at, self.stepper = job, Station(job), Stepper(job)
-        self.past, self.history, self.recorder = Past(job), History(job), Recorder(job, self.stepper)
+        self.past, self.history, self.recorder = (
+            Past(job),
+            History(job),
+            Recorder(job, self.stepper),
+        )
         self.tally = Tally(self.recorder)
-        self.status, self.running = np.full(job.cases, Status.NOT_CONVERGED), np.ones(job.cases, bool)
+        self.status, self.running = (
+            np.full(job.cases, Status.NOT_CONVERGED),
+            np.ones(job.cases, bool),
+        )
         self.lost = np.ones(job.cases, bool)
         self.past_measure = np.full(job.cases, 1e-9)
         self.past_push, self.rescues = np.zeros((2, job.cases))
@@ -43,12 +50,18 @@ class March:
         if (past.starting & self.lost).any():
             self.history.guess(at, past.layer.thickness, past.starting & self.lost)
         if first:
-            assign(layer, past.starting, friction=np.sqrt(layer.friction**2 + 0.4 * at.grid.total_frontal))
+            assign(
+                layer,
+                past.starting,
+                friction=np.sqrt(layer.friction**2 + 0.4 * at.grid.total_frontal),
+            )
         if past.fresh.any():
             self.history.remap(at, past.fresh)
             assign(past.layer, past.fresh, thickness=layer.thickness)
             assign(past, past.fresh, grid_ratio=1, fresh=False)
-        self.history.predict(at, np.where(self.stepper.taken > 1.5, np.fmin(lead, 1.5) * (1 - self.stepper.leap), 0))
+        self.history.predict(
+            at, np.where(self.stepper.taken > 1.5, np.fmin(lead, 1.5) * (1 - self.stepper.leap), 0)
+        )
 
     def converge(self, wall: WallState) -> Array:
         job, open_ = self.job, self.running
@@ -68,25 +81,38 @@ class March:
 
     def predict_onset(self, solved: Array, x: Array, momentum: Array) -> Array:
         """Where the criterion is first met, places the onset behind x and asks for a retry."""
-        stepper, measure, before = self.stepper, onset_measure(self.at, momentum), self.stepper.position
+        stepper, measure, before = (
+            self.stepper,
+            onset_measure(self.at, momentum),
+            self.stepper.position,
+        )
         found = solved & (stepper.onset > 0.5 * HUGE_NUMBER) & (measure >= 1) & ~self.at.wake
         share = clamp(np.log(self.past_measure) / np.log(self.past_measure / measure), 0.01, 1)
         behind = found & (stepper.taken > 0.5)
         assign(stepper, found, onset=np.where(behind, before * exp(share * np.log(x / before)), x))
         assign(self, solved & ~found, past_measure=measure)
-        assign(stepper, found & ~self.past.starting, target=stepper.onset, landing=stepper.landing | ~behind)
+        assign(
+            stepper,
+            found & ~self.past.starting,
+            target=stepper.onset,
+            landing=stepper.landing | ~behind,
+        )
         return behind
 
     def retreat(self, failed: Array) -> None:
         stepper, past = self.stepper, self.past
-        collapsing = (past.layer.thickness < 4 * self.at.grid.crest) & (stepper.step < 0.1 * stepper.pace * stepper.distance)
+        collapsing = (past.layer.thickness < 4 * self.at.grid.crest) & (
+            stepper.step < 0.1 * stepper.pace * stepper.distance
+        )
         at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin)
         at_break &= stepper.step < 0.2 * stepper.first_step
         stuck = failed & ~past.starting & (collapsing | at_break) & (self.past_push < 0.5)
         stuck &= self.rescues < layout.MOST_RESCUES - 1
         self.rescues += (failed & past.starting) | stuck
         assign(stepper, failed & ~past.starting, step=0.4 * stepper.step)
-        restart = np.where(at_break, np.fmin(2 * self.rescues**2 * stepper.first_step, 0.01 * stepper.origin), 0)
+        restart = np.where(
+            at_break, np.fmin(2 * self.rescues**2 * stepper.first_step, 0.01 * stepper.origin), 0
+        )
         assign(stepper, stuck, step=0.25 * self.rescues * stepper.distance + restart, leap=1)
 
     def end_stalled(self, failed: Array) -> None:
@@ -94,7 +120,11 @@ class March:
         run = stepper.distance + np.fmin(stepper.first_step, self.job.number("first_station"))
         stalled = ~past.starting & (stepper.step < layout.STALL * stepper.pace * run)
         stalled = self.running & (stalled | ((past.layer.friction < 3e-4) & ~failed))
-        falling = (past.friction_trend < -2) | (self.past_push > 3) | (failed & (self.layer.friction < 0.5 * past.layer.friction))
+        falling = (
+            (past.friction_trend < -2)
+            | (self.past_push > 3)
+            | (failed & (self.layer.friction < 0.5 * past.layer.friction))
+        )
         pushed = ((at.acceleration < 0) | (at.blowing > 0)) & ~at.wake
         self.status[stalled & falling & pushed] = Status.SEPARATED
         self.running = self.running & ~stalled & (self.rescues < layout.MOST_RESCUES)
@@ -110,7 +140,9 @@ class March:
         landed &= self.running
         if landed.any():
             stepper.restart(landed)
-            self.past.fresh = landed & bool(regrid) & ((regrid == Regrid.AT_EVERY_BREAK) | (x >= stepper.length))
+            self.past.fresh = (
+                landed & bool(regrid) & ((regrid == Regrid.AT_EVERY_BREAK) | (x >= stepper.length))
+            )
             assign(self.past, landed, friction_trend=0, thickness_trend=0)
 
     def attempt(self, first: bool) -> None:
@@ -128,7 +160,9 @@ class March:
         expected, wall = layer.thickness, WallState(job.cases)
         solved = self.converge(wall)
         sums, miss = integrate(at), 2 * abs(np.log(layer.thickness / expected))
-        stress_miss = 2 * abs(np.log(layer.friction / past.layer.friction) - past.friction_trend * stride)
+        stress_miss = 2 * abs(
+            np.log(layer.friction / past.layer.friction) - past.friction_trend * stride
+        )
         abrupt = (stepper.taken > 1.5) & (stepper.leap <= 0) & (stress_miss > 0.7)
         self.lost = ~(miss < np.where(past.starting, 0.4, 1))
         solved &= ~self.lost & ~abrupt

@@ -18,19 +18,26 @@ def _solve_sides(at: Station, layer: Layer) -> tuple[Array, Array]:
     grid, faces, local = at.grid, Faces(at, at.wall_law(layer.friction), layer), at.at_nodes()
     velocity, volume, rise, mass = at.velocity[:-1], grid.volume[:-1], faces.rise, at.cell_mass()
     mass_slope = np.where(mass > 0, local.density * volume * (1 - velocity * local.warming), 0)
-    residual = at.past_momentum - at.past_mass * velocity + at.acceleration * (mass * velocity - volume)
+    residual = (
+        at.past_momentum - at.past_mass * velocity + at.acceleration * (mass * velocity - volume)
+    )
     diagonal = at.acceleration * (mass + mass_slope * velocity) - at.past_mass
     drag, drag_slope = np.zeros((2, *velocity.shape))
     if grid.crest_node:
         among, reynolds, resistance = at.element_flow()
         drag[grid.rough] = resistance * velocity[grid.rough]
-        drag_slope[grid.rough] = resistance * (2 + at.laws.drag_slope(reynolds)) - drag[grid.rough] * among.warming
+        drag_slope[grid.rough] = (
+            resistance * (2 + at.laws.drag_slope(reynolds)) - drag[grid.rough] * among.warming
+        )
 
     flow = at.cross_flow(mass)
     conductance, eased = upwinded(faces.area * (faces.molecular + faces.eddy), flow)
     by_flow = np.where(flow < 0, -rise, rise) * eased * (0.75 - 0.25 * eased)
     response, carried = (1 - eased) * faces.area, 0.5 * flow
-    by_rise, by_mean = conductance + response * faces.by_rise, 0.5 * response * rise * faces.by_velocity
+    by_rise, by_mean = (
+        conductance + response * faces.by_rise,
+        0.5 * response * rise * faces.by_velocity,
+    )
     lower_by_flow, upper_by_flow = 0.5 * rise - by_flow, 0.5 * rise + by_flow
     upper, own = carried - by_rise - by_mean, by_mean - carried - by_rise
     passed, gain = carried + by_rise + by_mean, at.weights[0] * mass_slope
@@ -53,7 +60,10 @@ def _solve_sides(at: Station, layer: Layer) -> tuple[Array, Array]:
         offset = offsets[j] = (below + lower_by_flow[j] * flow_change + source[j]) * inverse
         flow_change = flow_change + flow_slope * offset
         below = own[j] * offset + upper_by_flow[j] * flow_change + flux[j]
-        flow_next, below_next = flow_slope * factor, passed[j] + (own[j] + upper_by_flow[j] * flow_slope) * factor
+        flow_next, below_next = (
+            flow_slope * factor,
+            passed[j] + (own[j] + upper_by_flow[j] * flow_slope) * factor,
+        )
     for j in reversed(range(grid.last - 1)):
         offsets[j] += factors[j] * offsets[j + 1]
     stress = ordered_sum(drag_slope[:, None] * offsets) - source[0] - upper[0] * offsets[1]
@@ -97,16 +107,22 @@ def correct_momentum(at: Station, layer: Layer, open_: Array) -> Array:
     ]
     if han:
         volume = at.grid.volume[:-1]
-        displacement = now * ordered_sum(volume * (1 - at.velocity[:-1])) - ordered_sum(volume[:, None] * offsets)
+        displacement = now * ordered_sum(volume * (1 - at.velocity[:-1])) - ordered_sum(
+            volume[:, None] * offsets
+        )
         rows.append(displacement / layer.displacement - now)
     change = _solve_borders(rows)
     size, limited = ordered_sum(abs(change)), np.where(open_, clamp(change, -0.3, 0.3), 0)
-    layer.friction = layer.friction * np.sqrt(1 + 2 * np.where(open_, clamp(change[0], -0.3, 0.3 if han else 1.5), 0))
+    layer.friction = layer.friction * np.sqrt(
+        1 + 2 * np.where(open_, clamp(change[0], -0.3, 0.3 if han else 1.5), 0)
+    )
     layer.thickness = layer.thickness * (1 + limited[1])
     if han:
         layer.displacement = layer.displacement * (1 + limited[2])
 
-    step = np.where(open_, clamp(offsets[:, 0] + ordered_sum(limited * offsets[:, 1:], 1), -0.25, 0.25), 0)
+    step = np.where(
+        open_, clamp(offsets[:, 0] + ordered_sum(limited * offsets[:, 1:], 1), -0.25, 0.25), 0
+    )
     size += abs(step).max(axis=0) / abs(1 - at.velocity[0])
     if at.gas.variable:
         heating = (abs(at.gas.wall_excess) + 2 * at.gas.kinetic) / at.gas.edge_temperature

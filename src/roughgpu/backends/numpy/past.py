@@ -16,21 +16,39 @@ class Past:
     def __init__(self, job: Job) -> None:
         thickness, start = job.number("start_thickness"), job.number("start")
         self.layer = Layer(job.number("start_friction"), thickness, 0.3 * thickness)
-        self.friction_trend, self.thickness_trend, self.blocked, self.heat_reach = np.zeros((4, job.cases))
+        self.friction_trend, self.thickness_trend, self.blocked, self.heat_reach = np.zeros(
+            (4, job.cases)
+        )
         self.grid_ratio, self.wall_excess = np.ones(job.cases), job.number("start_excess")
         self.flow, self.speed = np.zeros((2, 2, job.cases))
         self.fresh = np.full(job.cases, bool(job.options.get("measured_start")))
         self.starting = ~self.fresh
         if self.fresh.any():
             edge = Edge(job, start)
-            self.speed[0], self.flow[0] = edge.velocity, edge.mass_flux * job.sample("radius", start)
+            self.speed[0], self.flow[0] = (
+                edge.velocity,
+                edge.mass_flux * job.sample("radius", start),
+            )
 
-    def set_trends(self, at: Station, now: Layer, stride: Array, trending: Array, where: Array) -> None:
+    def set_trends(
+        self, at: Station, now: Layer, stride: Array, trending: Array, where: Array
+    ) -> None:
         exponent = at.job.number("start_exponent")
         outer_share = np.where(self.starting, 1 - at.grid.crest / now.thickness, 0)
-        friction, thickness = np.log([now.friction / self.layer.friction, now.thickness / self.layer.thickness]) / stride
-        assign(self, where, friction_trend=np.where(trending, friction, -0.25 * (1 + exponent) * outer_share))
-        assign(self, where, thickness_trend=np.where(trending, thickness, 0.5 * (1 - exponent) * outer_share))
+        friction, thickness = (
+            np.log([now.friction / self.layer.friction, now.thickness / self.layer.thickness])
+            / stride
+        )
+        assign(
+            self,
+            where,
+            friction_trend=np.where(trending, friction, -0.25 * (1 + exponent) * outer_share),
+        )
+        assign(
+            self,
+            where,
+            thickness_trend=np.where(trending, thickness, 0.5 * (1 - exponent) * outer_share),
+        )
 
     def move(self, at: Station, now: Layer, where: Array) -> None:
         assign(self.layer, where, **vars(now))
@@ -38,10 +56,20 @@ class Past:
 
     def accept(self, at: Station, edge: Edge, flow: Array, reach: Array, where: Array) -> None:
         ratio = at.grid_thickness / np.fmax(self.layer.thickness, 1.6 * reach)
-        assign(self, where, heat_reach=reach, grid_ratio=ratio, blocked=at.grid.blocked, starting=False)
+        assign(
+            self, where, heat_reach=reach, grid_ratio=ratio, blocked=at.grid.blocked, starting=False
+        )
         assign(self, where, flow=[flow, self.flow[0]], speed=[edge.velocity, self.speed[0]])
 
-    def unrest(self, at: Station, stepper: Stepper, x: Array, miss: Array, strides: tuple[Array, Array], flow: Array) -> Array:
+    def unrest(
+        self,
+        at: Station,
+        stepper: Stepper,
+        x: Array,
+        miss: Array,
+        strides: tuple[Array, Array],
+        flow: Array,
+    ) -> Array:
         """What the next step must resolve, as the square of a rate per metre."""
         run, distance = x - stepper.start, stepper.distance + stepper.step
         bend = 2 * miss / (strides[0] * (strides[0] + strides[1]) * distance**2)

@@ -27,7 +27,9 @@ class Recorder:
         }
         self.blocks, first = {}, len(layout.SUMMARY)
         for name, (rows, places) in shapes.items():
-            self.blocks[name] = self.outputs[first : first + rows * places].reshape(rows, places, job.cases)
+            self.blocks[name] = self.outputs[first : first + rows * places].reshape(
+                rows, places, job.cases
+            )
             first += rows * places
         self.cursors = {name: np.zeros(job.cases, int) for name in shapes}
 
@@ -52,7 +54,11 @@ class Recorder:
 
     def flush(self, where: Array, x: Array) -> None:
         """Writes every result up to x."""
-        for name, values in (("results", self._results), ("profiles", self._profiles), ("probes", self._probes)):
+        for name, values in (
+            ("results", self._results),
+            ("profiles", self._profiles),
+            ("probes", self._probes),
+        ):
             block, cursor = self.blocks[name], self.cursors[name]
             while block.shape[1]:
                 place = np.where(cursor < block.shape[1], self._place(name, cursor), HUGE_NUMBER)
@@ -69,7 +75,9 @@ class Recorder:
             places = self.job.rows("positions" if name == "results" else "profile_positions")[:, 0]
             return places.take(cursor, mode="clip") * self.job.number("position_scale")
         run = stepper.length - stepper.start
-        place = stepper.start + run * (layout.FIRST_PROBE + cursor * ((1 - layout.FIRST_PROBE) / (layout.PROBES - 1)))
+        place = stepper.start + run * (
+            layout.FIRST_PROBE + cursor * ((1 - layout.FIRST_PROBE) / (layout.PROBES - 1))
+        )
         clearance = layout.PROBE_CLEARANCE * run
         moved = clamp(stepper.origin + clearance, place, place + clearance)
         return np.fmin(np.where(stepper.origin == stepper.onset, place, moved), stepper.length)
@@ -84,7 +92,9 @@ class Recorder:
 
     def _profiles(self, x: Array) -> Array:
         edge, rows = Edge(self.job, x), self.parabola(x)("profiles")
-        velocity, temperature = (rows[layout.PROFILES.index(name)] for name in ("velocity", "temperature"))
+        velocity, temperature = (
+            rows[layout.PROFILES.index(name)] for name in ("velocity", "temperature")
+        )
         temperature += self.job.number("total_temperature") - edge.kinetic * velocity**2
         velocity *= edge.velocity
         return np.where(self._singular(x), np.nan, rows.reshape(-1, self.job.cases))
@@ -101,7 +111,9 @@ class Recorder:
         surface = excess - edge.kinetic * at("centre") ** 2
 
         def over(value: Array, difference: Array) -> Array:
-            return np.where(abs(difference) > layout.SAME_TEMPERATURE * total, value / difference, np.nan)
+            return np.where(
+                abs(difference) > layout.SAME_TEMPERATURE * total, value / difference, np.nan
+            )
 
         results = {
             "cf": np.where(nose, np.nan, np.where(wake, 0, 2 * exp(at("log_stress")))),
@@ -110,7 +122,9 @@ class Recorder:
             "wall_temperature": total + surface,
             "momentum_thickness": at("momentum") * thickness,
             "displacement_thickness": at("displacement") * thickness,
-            "enthalpy_thickness": over(energy + edge.kinetic * at("dissipation") * thickness, surface + edge.kinetic),
+            "enthalpy_thickness": over(
+                energy + edge.kinetic * at("dissipation") * thickness, surface + edge.kinetic
+            ),
             "total_enthalpy_thickness": over(energy, excess),
             "thickness": thickness,
             "shape_factor": at("displacement") / at("momentum"),

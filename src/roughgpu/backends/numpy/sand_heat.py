@@ -23,7 +23,9 @@ def wall_resistance(height_plus: Array, prandtl: Array) -> Array:
     return ramp(log_height, np.log(5), np.log(70)) * positive(excess)
 
 
-def han_conductivity(job: Job, law: WallLaw, y: Array, length: Array, rise: Array, prefix: str = "") -> Array:
+def han_conductivity(
+    job: Job, law: WallLaw, y: Array, length: Array, rise: Array, prefix: str = ""
+) -> Array:
     """Eddy conductivity over eddy viscosity at each face."""
     constant = job.number(f"{prefix}sand_thermal")
     if job.options[f"{prefix}han_thermal"] == 1:  # eq. 24
@@ -31,12 +33,16 @@ def han_conductivity(job: Job, law: WallLaw, y: Array, length: Array, rise: Arra
         return 1.1 * (1 - exp(-y_plus / constant)) / (1 - exp(-y_plus / 26))
 
     # Eqs. 34 and 35, with T+ from eq. 36.
-    table = np.interp(law.height_plus, list(THERMAL_AMPLIFICATION), list(THERMAL_AMPLIFICATION.values()))
+    table = np.interp(
+        law.height_plus, list(THERMAL_AMPLIFICATION), list(THERMAL_AMPLIFICATION.values())
+    )
     amplitude = 2 * (table + 0.168 * positive(law.height_plus - 90)) * 0.44 / constant
 
     def thermal_length(at: Array) -> tuple[Array, Array]:
         power = np.fmin(0.44 * at, 45)
-        return amplitude * np.where(power < 0.01, power, np.sinh(power)), 0.44 * amplitude * np.cosh(power)
+        return amplitude * np.where(
+            power < 0.01, power, np.sinh(power)
+        ), 0.44 * amplitude * np.cosh(power)
 
     length = np.fmax(length / law.wall_unit, 1e-6)
     shares = length / (0.5 + np.sqrt(0.25 + length**2))
@@ -49,7 +55,9 @@ def han_conductivity(job: Job, law: WallLaw, y: Array, length: Array, rise: Arra
         for _ in range(2):
             value, slope = thermal_length(temperature + 0.5 * step)
             base = conduction + share * value
-            step = step - step * np.log(step * base / distance) / (1 + 0.5 * step * share * slope / base)
+            step = step - step * np.log(step * base / distance) / (
+                1 + 0.5 * step * share * slope / base
+            )
             step = np.fmax(step, 1e-12)
         lengths.append(thermal_length(temperature + 0.5 * step)[0])
         temperature = temperature + step

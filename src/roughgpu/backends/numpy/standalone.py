@@ -30,6 +30,8 @@ def run_tridiagonal(job: Job) -> Array:
 
 def run_closures(job: Job) -> Array:
     (reynolds, y_plus, thickness_plus), laws = job.rows("arguments"), ElementLaws(job)
-    inner = WallLaw(job, Model.SMOOTH, 1.0, 1.0, Properties(), 0.0).length(y_plus, 0.0, Properties())
+    inner = WallLaw(job, Model.SMOOTH, 1.0, 1.0, Properties(), 0.0).length(
+        y_plus, 0.0, Properties()
+    )
     length = np.fmin(inner.value, job.number("outer_length") * thickness_plus)
     return np.array([laws.drag(np.log(reynolds)), laws.nusselt(np.log(reynolds), 1e-12), length])

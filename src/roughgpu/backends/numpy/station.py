@@ -8,7 +8,15 @@ import numpy as np
 
 from roughgpu.arrays import Array
 from roughgpu.backends.numpy.grid import Grid
-from roughgpu.backends.numpy.laws import ElementLaws, Gas, Properties, clamp, exp, positive, sutherland_law
+from roughgpu.backends.numpy.laws import (
+    ElementLaws,
+    Gas,
+    Properties,
+    clamp,
+    exp,
+    positive,
+    sutherland_law,
+)
 from roughgpu.backends.numpy.wall_law import WallLaw, rounded_minimum
 from roughgpu.solver.job import Job
 from roughgpu.solver.layout import TINY
@@ -50,7 +58,9 @@ class Station:
     def __init__(self, job: Job) -> None:
         self.job, self.model, self.laws = job, job.variant.model, ElementLaws(job)
         nodes, cases = job.options["nodes"], job.cases
-        self.grid = Grid(nodes - 1, job.options["canopy_cells"] * (self.model == Model.ELEMENTS), cases)
+        self.grid = Grid(
+            nodes - 1, job.options["canopy_cells"] * (self.model == Model.ELEMENTS), cases
+        )
         self.velocity, self.excess = np.zeros((2, nodes, cases))
         self.mass, self.shear, self.conductance = np.zeros((3, nodes - 1, cases))
         # The earlier stations' share of d/dx.
@@ -59,7 +69,9 @@ class Station:
         self.intermittency, self.wake = np.ones(cases), np.zeros(cases, bool)
 
     def wall_law(self, friction: Array) -> WallLaw:
-        law = WallLaw(self.job, self.model, friction, self.viscosity, self.gas.at_wall(), self.sand_height)
+        law = WallLaw(
+            self.job, self.model, friction, self.viscosity, self.gas.at_wall(), self.sand_height
+        )
         if self.job.variant.general and (kind := self.job.options["damping_law"]):
             law.adapt_damping(kind, self.blowing, self.acceleration)
         return law
@@ -104,12 +116,17 @@ class Faces:
             outer = [6 * self.eddy * (1 - klebanoff), self.eddy - self.by_rise]
         else:  # 1983 report, eq. 34
             longest = at.job.number("outer_length") * layer.thickness
-            length, share = rounded_minimum(np.where(at.wake, 1e6, inner.value), longest, 0.4 * grid.spacing)
+            length, share = rounded_minimum(
+                np.where(at.wake, 1e6, inner.value), longest, 0.4 * grid.spacing
+            )
             by_length = 2 * self.fade * length * shear
             self.eddy = self.by_rise = 0.5 * by_length * length
             slope, outer = by_length * share, [by_length * (1 - share) * longest]
         self.by = np.array([slope * inner.by_friction, *outer])
-        self.by_velocity = slope * inner.by_velocity + (self.molecular * local.viscosity_slope - self.eddy) * local.warming
+        self.by_velocity = (
+            slope * inner.by_velocity
+            + (self.molecular * local.viscosity_slope - self.eddy) * local.warming
+        )
 
 
 def upwinded(conductance: Array, flow: Array) -> tuple[Array, Array]:

@@ -42,14 +42,26 @@ class Stepper:
         after = beyond(self.position)
         listed = np.fmin(self.job.sample("next_break", after), self.length)
         following = np.where(self.length > after, listed, self.end)
-        following = np.where((self.onset > after) & (beyond(self.onset) < following), self.onset, following)
-        assign(self, where, target=np.where(beyond(following) < self.length, following, np.fmax(following, self.length)))
+        following = np.where(
+            (self.onset > after) & (beyond(self.onset) < following), self.onset, following
+        )
+        assign(
+            self,
+            where,
+            target=np.where(
+                beyond(following) < self.length, following, np.fmax(following, self.length)
+            ),
+        )
 
     def restart(self, where: Array) -> None:
         target = self.target
         listed = self.job.sample("next_break", target * (1 - 2 * NUDGE)) <= beyond(target)
         listed &= (beyond(target) < self.length) & (abs(self.onset - target) > 2 * NUDGE * target)
-        first = layout.RESTART_STEP * self.pace * np.fmin(self.length - self.start, 10 * (target - self.start))
+        first = (
+            layout.RESTART_STEP
+            * self.pace
+            * np.fmin(self.length - self.start, 10 * (target - self.start))
+        )
         first = np.where(listed, self.job.sample("restart", beyond(target)), first)
         assign(self, where, origin=target, distance=0, taken=0, leap=0)
         self.aim(where)
@@ -73,7 +85,13 @@ class Stepper:
         return [-near - far, near, far]
 
     def advance(self, unrest: Array, collapse: Array, where: Array) -> None:
-        assign(self, where, distance=self.distance + self.step, taken=self.taken + 1, last_step=self.step)
+        assign(
+            self,
+            where,
+            distance=self.distance + self.step,
+            taken=self.taken + 1,
+            last_step=self.step,
+        )
         run, pace = self.origin - self.start + self.distance, self.pace
         density = np.fmin(np.sqrt(run / (self.length - self.start)), 1) / (pace * run) ** 2
         density += 1 / (layout.LARGEST_GROWTH * run) ** 2 + unrest / pace**2
@@ -85,5 +103,7 @@ class Stepper:
             within = (layout.ZONE_STEPS / (pace * np.fmax(zone, behind**2 / zone))) ** 2
             density += np.where((self.onset > 0) & (behind > 0), within, 0)
         leap = np.fmax(collapse, self.leap - layout.LEAP_FADE)
-        step = np.fmax(np.fmin(1 / np.sqrt(density), 2 * self.step), layout.LEAP * leap * self.distance)
+        step = np.fmax(
+            np.fmin(1 / np.sqrt(density), 2 * self.step), layout.LEAP * leap * self.distance
+        )
         assign(self, where, leap=leap, step=step)

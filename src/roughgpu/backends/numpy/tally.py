@@ -15,7 +15,15 @@ from roughgpu.solver import layout
 from roughgpu.solver.status import OutsideRange, Status
 
 
-def keep_station(recorder: Recorder, at: Station, layer: Layer, edge: Edge, wall: WallState, sums: Integrals, where: Array) -> None:
+def keep_station(
+    recorder: Recorder,
+    at: Station,
+    layer: Layer,
+    edge: Edge,
+    wall: WallState,
+    sums: Integrals,
+    where: Array,
+) -> None:
     names = ("momentum", "displacement", "energy", "dissipation")
     recorder.keep(where, **{name: getattr(sums, name) / layer.thickness for name in names})
     recorder.keep(
@@ -33,9 +41,16 @@ def keep_station(recorder: Recorder, at: Station, layer: Layer, edge: Edge, wall
     shear, heat = np.zeros((2, *at.velocity.shape))
     shear[1:-1], heat[1:-1] = (0.5 * (faces[:-1] + faces[1:]) for faces in (at.shear, flux))
     shear[0] = np.where(at.wake, 0, layer.friction**2 - wall.form_drag)
-    heat[0] = np.where(at.wake, 0, flux[0] - at.gas.kinetic * at.shear[0] * (at.velocity[0] + at.velocity[1]))
+    heat[0] = np.where(
+        at.wake, 0, flux[0] - at.gas.kinetic * at.shear[0] * (at.velocity[0] + at.velocity[1])
+    )
     stress, heat = shear * edge.mass_flux * edge.velocity, heat * edge.capacity
-    recorder.keep(where, profiles=np.array([at.grid.heights(), open_heights(at), at.velocity, at.excess, stress, heat]))
+    recorder.keep(
+        where,
+        profiles=np.array(
+            [at.grid.heights(), open_heights(at), at.velocity, at.excess, stress, heat]
+        ),
+    )
 
 
 class Tally:
@@ -45,27 +60,59 @@ class Tally:
         self.sums, self.last = np.zeros((2, 4, cases))
         self.largest_reynolds, self.submerged = np.zeros((2, cases))
 
-    def add(self, at: Station, layer: Layer, edge: Edge, wall: WallState, x: Array, far_weight: Array, where: Array) -> None:
-        radius, on_wall, stepper = at.job.sample("radius", x), where & ~at.wake, self.recorder.stepper
+    def add(
+        self,
+        at: Station,
+        layer: Layer,
+        edge: Edge,
+        wall: WallState,
+        x: Array,
+        far_weight: Array,
+        where: Array,
+    ) -> None:
+        radius, on_wall, stepper = (
+            at.job.sample("radius", x),
+            where & ~at.wake,
+            self.recorder.stepper,
+        )
         pressure, capacity = radius * edge.mass_flux * edge.velocity, radius * edge.capacity
-        values = [pressure * layer.friction**2, 0.5 * pressure, capacity * wall.heat_flux, capacity * wall.excess]
+        values = [
+            pressure * layer.friction**2,
+            0.5 * pressure,
+            capacity * wall.heat_flux,
+            capacity * wall.excess,
+        ]
         last = (values + far_weight * self.last) / at.weights[0]
         assign(self, on_wall, last=last, sums=self.sums + last)
         force, _, heat, heat_capacity = self.sums / self.sums[1]
-        self.recorder.keep(where, mean_stress=force, mean_heat=heat * edge.velocity, mean_capacity=heat_capacity * edge.velocity)
+        self.recorder.keep(
+            where,
+            mean_stress=force,
+            mean_heat=heat * edge.velocity,
+            mean_capacity=heat_capacity * edge.velocity,
+        )
         counts = on_wall & (x - stepper.start >= 0.1 * (stepper.length - stepper.start))
-        assign(self, counts, largest_reynolds=np.fmax(wall.roughness_reynolds, self.largest_reynolds))
+        assign(
+            self, counts, largest_reynolds=np.fmax(wall.roughness_reynolds, self.largest_reynolds)
+        )
         assign(self, counts & (layer.thickness <= 1.01 * at.grid.crest), submerged=1)
 
     def write(self, status: Array) -> None:
         job, stepper = self.recorder.job, self.recorder.stepper
         last, solved = self.recorder.parabola(stepper.end), status == Status.SOLVED
-        least = 2 * layout.SAME_TEMPERATURE * job.number("total_temperature") * job.number("specific_heat")
+        least = (
+            2
+            * layout.SAME_TEMPERATURE
+            * job.number("total_temperature")
+            * job.number("specific_heat")
+        )
         capacity = last("mean_capacity")
         summary = {
             "status": status,
             "mean_cf": np.where(solved, last("mean_stress"), np.nan),
-            "mean_stanton": np.where(solved & (abs(capacity) > least), last("mean_heat") / capacity, np.nan),
+            "mean_stanton": np.where(
+                solved & (abs(capacity) > least), last("mean_heat") / capacity, np.nan
+            ),
             "separation": np.where(status == Status.SEPARATED, stepper.position, np.nan),
             "transition": np.where(stepper.onset < stepper.length, positive(stepper.onset), np.nan),
             "roughness_reynolds": self.largest_reynolds,

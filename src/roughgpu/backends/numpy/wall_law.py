@@ -32,12 +32,21 @@ def _cebeci(z: Array, p: Array) -> tuple[Array, Array]:
 def _kays_moffat(v: Array, p: Array) -> tuple[Array, Array]:
     a, gradient = np.where(v < 0, 9, 7.1), p * np.where(p < 0, 2.9, 4.25 / np.fmax(1 + 10 * v, 0.1))
     factor = 1 + a * (v - gradient)
-    return 26 / 25 * np.fmax(factor, 0.1), np.where(factor > 0.1, a * (3 * gradient - v) / factor, 0)
+    return 26 / 25 * np.fmax(factor, 0.1), np.where(
+        factor > 0.1, a * (3 * gradient - v) / factor, 0
+    )
 
 
 class WallLaw:
     def __init__(
-        self, job: Job, model: Model, friction: Any, viscosity: Any, wall: Properties, sand_height: Any, prefix: str = ""
+        self,
+        job: Job,
+        model: Model,
+        friction: Any,
+        viscosity: Any,
+        wall: Properties,
+        sand_height: Any,
+        prefix: str = "",
     ) -> None:
         self.model, self.wall, self.kappa = model, wall, job.number("kappa")
         self.rate, self.rate_slope = friction / (job.number("damping") * viscosity), np.ones(1)
@@ -54,7 +63,9 @@ class WallLaw:
         if model == Model.HAN:  # his eq. 13
             share = 1 / (1 + 1e5 / np.square(np.fmax(plus, 0.01) ** 2))
             factor = job.number(f"{prefix}sand_slope") * plus * np.sqrt(share)
-            self.amplitude = np.fmax(factor, 1) * self.kappa * exp(-5.5 * self.kappa) * self.wall_unit
+            self.amplitude = (
+                np.fmax(factor, 1) * self.kappa * exp(-5.5 * self.kappa) * self.wall_unit
+            )
             self.amplitude_slope = np.where(factor > 1, 3 - 2 * share, 0) - 1
             self.rate = self.kappa / self.wall_friction
 
