@@ -22,21 +22,28 @@ struct Batch {
   }
 
   INLINE Real number(int field, int row = 0) const {
-    Real value = read(field, row, 0);
-    if (WIDTH == 1 || !describe(field, ENTRY_PER_CASE)) return value;
+    if (WIDTH == 1 || !describe(field, ENTRY_PER_CASE)) return read(field, row, 0);
+    return each_case(field, row);
+  }
+
+  ROUTINE Real each_case(int field, int row) const {
+    Real value = 0.0;
     if (first + WIDTH <= cases) {
       const Scalar* source = inputs + (describe(field, ENTRY_OFFSET) + row) * cases + first;
       for (int i = 0; i < WIDTH; ++i) set_lane(value, i, source[i]);
     } else {
-      for (int i = 1; i < WIDTH; ++i) set_lane(value, i, read(field, row, i));
+      for (int i = 0; i < WIDTH; ++i) set_lane(value, i, read(field, row, i));
     }
     return value;
   }
 
-  // A piecewise polynomial. On a knot it takes the piece below.
   INLINE Real sample(int field, Real x) const {
+    return describe(field, ENTRY_PIECES) == 0 ? number(field) : piecewise(field, x);
+  }
+
+  // On a knot, this takes the piece below.
+  ROUTINE Real piecewise(int field, Real x) const {
     int pieces = describe(field, ENTRY_PIECES), terms = describe(field, ENTRY_TERMS);
-    if (pieces == 0) return number(field);
     const Scalar* knots = shared + describe(field, ENTRY_KNOTS);
     Real value = 0.0;
     for (int i = 0; i < WIDTH; ++i) {
@@ -50,7 +57,7 @@ struct Batch {
     return value;
   }
 
-  INLINE void write(long long row, Real value) const {
+  ROUTINE void write(long long row, Real value) const {
     Scalar* target = outputs + row * cases + first;
     if (first + WIDTH <= cases)
       for (int i = 0; i < WIDTH; ++i) target[i] = lane(value, i);
@@ -101,7 +108,7 @@ struct Scratch {
   INLINE Scratch from(int node) const { return {&(*this)(0, node), threads}; }
 
   // One value from a different node in each lane.
-  INLINE Real gather(int array, Real node) const {
+  ROUTINE Real gather(int array, Real node) const {
     Real value = 0.0;
     for (int i = 0; i < WIDTH; ++i) set_lane(value, i, lane((*this)(array, int(lane(node, i))), i));
     return value;

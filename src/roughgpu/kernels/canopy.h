@@ -33,7 +33,7 @@ struct Geometry {
 
   // A table holds the blocked share and the sums of d^0.875 and d^0.49 at even levels. One size
   // of element that gives both sums stands in for the mixture. `diameter` scales the plan.
-  INLINE Section from_table(const Batch& batch, Real y) const {
+  ROUTINE Section from_table(const Batch& batch, Real y) const {
     Real level = clamp(y / height, 0.0, 1.0) * Scalar(LEVELS - 1), columns[3] = {0.0, 0.0, 0.0};
     for (int i = 0; i < WIDTH; ++i) {
       int below = lane(level, i) < LEVELS - 1 ? int(lane(level, i)) : LEVELS - 2;
@@ -88,7 +88,7 @@ struct Canopy {
   Real blocked = 0.0, frontal = 0.0;
 };
 
-INLINE Canopy lay_canopy(const Batch& batch, Scratch work, const Geometry& geometry,
+ROUTINE Canopy lay_canopy(const Batch& batch, Scratch work, const Geometry& geometry,
                          const ElementLaws& laws, int cells, Real top, Real inner, Real curvature) {
   Stretch stretch(top, inner, CANOPY_EVENNESS, Scalar(cells));
   Canopy canopy = {top, geometry.height};

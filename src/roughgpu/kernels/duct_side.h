@@ -93,7 +93,7 @@ struct DuctSide {
   }
 
   // One Newton step for the lanes in `open`. Returns its size relative to the maximum velocity.
-  INLINE Real correct(Real gradient, Mask open) {
+  ROUTINE Real correct(Real gradient, Mask open) {
     WallLaw<Model> law = wall_law();
     Real outer_length = batch.number(OUTER_LENGTH), inverse_viscosity = 1.0 / viscosity;
     Tridiagonal system = {work};
@@ -147,7 +147,7 @@ struct DuctSide {
 
   // Leaves (wall temperature - temperature) rho cp / heat flux in OFFSET. The fluid warms along
   // the duct, which takes `uptake` of heat for each unit of flow; the rest crosses the maximum.
-  INLINE void solve_heat(Real uptake) {
+  ROUTINE void solve_heat(Real uptake) {
     WallLaw<Model> law = wall_law();
     Real prandtl = batch.number(PRANDTL), diffusivity = viscosity / prandtl;
     Real outer_length = batch.number(OUTER_LENGTH), mixing = 1.0 / batch.number(TURBULENT_PRANDTL);

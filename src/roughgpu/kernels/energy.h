@@ -68,7 +68,7 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
 
 // Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
 // If `damped`, only half of that change is made.
-INLINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
+ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                          const Layer& layer, Mask open, bool damped, WallState& result) {
   WallLaw<MODEL> law = at.wall_law(layer.friction);
   WallState wall;

@@ -15,7 +15,7 @@ INLINE Real open_height(Scratch work, const Station& at, int node) {
 }
 
 // A laminar-like first guess, for the similarity solution at the first station.
-INLINE void guess_profile(Scratch work, const Station& at, Real thickness, Mask where) {
+ROUTINE void guess_profile(Scratch work, const Station& at, Real thickness, Mask where) {
   Real wall = at.gas.wall_excess;
   for (int j = 0; j <= at.last; ++j) {
     Real z = node_height(work, j, at.crest_node, at.canopy.top, at.last) / thickness;
@@ -34,7 +34,7 @@ INLINE void load_profile(const Batch& batch, Scratch work, int last) {
 }
 
 // Moves the last station onto the current grid, along streamlines, where the wall changes.
-INLINE void remap_profile(Scratch work, const Station& at, Mask where) {
+ROUTINE void remap_profile(Scratch work, const Station& at, Mask where) {
   Real below = 0.0;
   for (int j = 0; j <= at.last; ++j) {
     Real height = work(FACTOR, j) = open_height(work, at, j);

@@ -2,6 +2,9 @@
 #pragma once
 
 #define INLINE inline __attribute__((always_inline))
+// Large or seldom-used functions stay out of line: that halves the time to compile, and keeps the
+// march within the instruction cache.
+#define ROUTINE inline __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 16")
 
 #if defined(__AVX512F__)
@@ -36,7 +39,10 @@ INLINE void set_lane(Real& a, int index, Scalar value) { a.value[index] = value;
 INLINE Mask operator!(Mask a) { return Mask(~a.value); }
 
 INLINE bool any(Mask a) {
-#if defined(__AVX__) && !defined(__AVX512F__)
+#if defined(__AVX512DQ__)
+  typedef int Integers __attribute__((vector_size(64)));
+  return __builtin_ia32_cvtd2mask512(Integers(a.value)) != 0;
+#elif defined(__AVX__) && !defined(__AVX512F__)
   typedef float Floats __attribute__((vector_size(32)));
   return __builtin_ia32_movmskps256(Floats(a.value)) != 0;
 #endif
@@ -50,9 +56,24 @@ INLINE Real select(Mask where, Real yes, Real no) {
   return Real(where.value ? yes.value : no.value);
 }
 
-// Both return b where a is NaN.
+// Both return b where a is NaN. Against a constant, GCC would compare and blend instead.
+#if defined(__AVX__) && !defined(__clang__)
+#define EXTREME(name, instruction)                                                   \
+  INLINE Real name(Real a, Real b) {                                                 \
+    Vector result;                                                                   \
+    if constexpr (sizeof(Scalar) == 4)                                               \
+      asm(instruction "ps %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value));  \
+    else                                                                             \
+      asm(instruction "pd %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value));  \
+    return Real(result);                                                             \
+  }
+EXTREME(minimum, "vmin")
+EXTREME(maximum, "vmax")
+#else
 INLINE Real minimum(Real a, Real b) { return Real(a.value < b.value ? a.value : b.value); }
 INLINE Real maximum(Real a, Real b) { return Real(a.value > b.value ? a.value : b.value); }
+#endif
+
 INLINE Real absolute(Real a) { return Real(Vector(Bits(a.value) & ~Bits(Real(-0.0).value))); }
 
 // With -fno-math-errno the compilers turn this loop into one instruction.

@@ -2,6 +2,7 @@
 #pragma once
 
 #define INLINE __device__ __forceinline__
+#define ROUTINE INLINE
 #define UNROLL _Pragma("unroll")
 
 constexpr int WIDTH = 1;

@@ -23,7 +23,7 @@ struct Recorder {
     assign(where, kept.flat(3 * row), value);
   }
 
-  INLINE void keep_profiles(Scratch work, const Station& at, Mask where, Real wall_shear,
+  ROUTINE void keep_profiles(Scratch work, const Station& at, Mask where, Real wall_shear,
                             Real stress_scale, Real flux_scale) const {
     auto temperature = [&](int j) {
       return work(EXCESS, j) - at.gas.kinetic * square(work(VELOCITY, j));
@@ -74,7 +74,7 @@ struct Recorder {
   }
 
   // Writes every result up to x. Lanes in `blank` get NaN.
-  INLINE void flush(const Batch& batch, const Stepper& stepper, Mask where, Real x, Mask blank) {
+  ROUTINE void flush(const Batch& batch, const Stepper& stepper, Mask where, Real x, Mask blank) {
     for (;;) {
       Real place = position(batch, POSITIONS, cursor, positions);
       Mask due = where & (place <= x * (1.0 + 0.25 * NUDGE));
@@ -105,7 +105,7 @@ struct Recorder {
   }
 
   // Friction and heat transfer at fixed places, by which two resolutions are compared.
-  INLINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x,
+  ROUTINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x,
                            Mask blank) const {
     Parabola at = parabola(stepper, x);
     Edge edge(batch, x);
@@ -164,7 +164,7 @@ struct Recorder {
                 batch.option(RESULT_COUNT));
   }
 
-  INLINE void write_profiles(const Batch& batch, const Stepper& stepper, Mask due, Real x,
+  ROUTINE void write_profiles(const Batch& batch, const Stepper& stepper, Mask due, Real x,
                              Mask blank) const {
     Parabola at = parabola(stepper, x);
     Edge edge(batch, x);

@@ -56,11 +56,13 @@ DUCT_WALL: Final = ["stress", "form_drag", "resistance", "volume", "roughness_re
 DUCT_PROFILE: Final = ["y", "velocity", "temperature", "shear_stress"]
 
 # Scratch: these at each node, then three stations' worth of the kept values and the profiles.
+# Their number is odd, or every node of an array would compete for the same few cache sets.
 ARRAYS: Final = [
     "face_height", "spacing", "inverse_spacing", "volume", "velocity", "excess", "factor", "offset",
-    "offset_1", "offset_2", "offset_3", "mass", "past_mass", "drag", "flux_by_velocity", "past_momentum", "past_energy",
-    "velocity_1", "velocity_2", "excess_1", "excess_2", "mass_1", "mass_2", "drag_slope", "opening",
-    "frontal", "log_diameter", "count", "blocked_below", "open_height_1", "shear", "conductance",
+    "offset_1", "offset_2", "offset_3", "mass", "past_mass", "drag", "flux_by_velocity",
+    "past_momentum", "past_energy", "velocity_1", "velocity_2", "excess_1", "excess_2", "mass_1",
+    "mass_2", "drag_slope", "opening", "frontal", "log_diameter", "count", "blocked_below",
+    "open_height_1", "shear", "conductance", "padding",
 ]  # fmt: skip
 KEPT: Final = [
     "place", "log_stress", "log_thickness", "heat_flux", "excess", "momentum", "displacement",
