@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import importlib.util
@@ -12,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from roughgpu.errors import BackendError
@@ -83,22 +85,42 @@ def cache_folder() -> Path:
 
 
 def build(source: str) -> Path:
-    """The shared library for this source. An atomic rename makes rival builders harmless."""
+    """The shared library for this source."""
     command = (*find_compiler(), *target_flags())
     key = hashlib.sha256("\0".join([source, *command, *FLAGS, _identity(command)]).encode())
     library = cache_folder() / f"{key.hexdigest()[:32]}{'.dll' if os.name == 'nt' else '.so'}"
+    if not _is_whole(library):
+        with _one_builder(library):
+            if not _is_whole(library):
+                _compile(source, library)
+    return library
+
+
+def _is_whole(library: Path) -> bool:
+    """Loading a truncated library kills the process, so its checksum comes first."""
     checksum = library.with_suffix(".sha256")
-    # Loading a truncated library kills the process, so its checksum comes first.
-    if library.exists() and checksum.exists() and checksum.read_bytes() == _digest(library):
-        return library
+    return library.exists() and checksum.exists() and checksum.read_bytes() == _digest(library)
+
+
+@contextlib.contextmanager
+def _one_builder(library: Path) -> Iterator[None]:
+    """The lock only saves work: where it cannot be had, atomic renames keep rivals harmless."""
+    import filelock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, NotImplementedError):
+            stack.enter_context(filelock.FileLock(library.with_suffix(".lock"), timeout=120))
+        yield
+
+
+def _compile(source: str, library: Path) -> None:
     with tempfile.TemporaryDirectory(dir=library.parent) as folder:
         text, built, digest = (Path(folder, name) for name in ("kernel.cpp", library.name, "sum"))
         text.write_text(source, encoding="utf-8")
         _run([*find_compiler(), *FLAGS, *target_flags(), str(text), "-o", str(built)])
         digest.write_bytes(_digest(built))
         built.replace(library)
-        digest.replace(checksum)
-    return library
+        digest.replace(library.with_suffix(".sha256"))
 
 
 def _digest(path: Path) -> bytes:

@@ -44,6 +44,12 @@ def _kernel(cupy: Any, variant: Variant) -> Any:
 
 
 @functools.cache
+def _streams(cupy: Any, device: int) -> tuple[Any, ...]:
+    """CuPy keeps freed memory for each stream, so new streams would never find it again."""
+    return tuple(cupy.cuda.Stream(non_blocking=True) for _ in range(STREAMS))
+
+
+@functools.cache
 def _probe(cupy: Any, device: int | None) -> tuple[bool, str]:
     """A device may be present and still fail to compile, so this solves 2 x = 1 on it."""
     try:
@@ -56,9 +62,7 @@ def _probe(cupy: Any, device: int | None) -> tuple[bool, str]:
             return False, "a test kernel gave a wrong answer on the device"
         number = cupy.cuda.Device(device).id
         name = cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
-    except (
-        Exception
-    ) as error:  # CuPy raises unrelated types for driver, library and compiler faults
+    except Exception as error:  # driver, library and compiler faults have unrelated types
         return False, f"no usable CUDA device ({type(error).__name__}: {error})"
     return True, f"{name} (device {number} of {count}), CuPy {cupy.__version__}"
 
@@ -149,7 +153,7 @@ def run(job: Job, device: int | None = None, on_device: bool = False) -> Any:
 
 def _run_chunks(cupy: Any, job: Job, packed: Packed, on_device: bool) -> Any:
     outputs = (cupy if on_device else np).empty((job.output_rows, job.cases), job.variant.precision)
-    streams = deque(cupy.cuda.Stream(non_blocking=True) for _ in range(STREAMS))
+    streams = deque(_streams(cupy, cupy.cuda.Device().id))
     size, done = _chunk_size(cupy, job, packed), 0
     flying: deque[Chunk] = deque()
 

@@ -72,6 +72,8 @@ struct Face {
 // Central differences up to a cell Peclet number of 4/3, easing into upwind ones. Returns the
 // conductance to use, and in `slope` the share of the easing.
 INLINE Sloped upwinded(Real conductance, Real flow) {
-  Real size = absolute(flow) + TINY, share = clamp(1.5 - 2.0 * conductance / size, 0.0, 1.0);
+  Real size = absolute(flow) + TINY;
+  if (!any(!(conductance > size))) return {conductance, 0.0};
+  Real share = clamp(1.5 - 2.0 * conductance / size, 0.0, 1.0);
   return {maximum(conductance, 0.25 * size) + 0.25 * size * square(share), share};
 }

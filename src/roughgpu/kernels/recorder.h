@@ -6,6 +6,7 @@ struct Recorder {
   Scratch kept;  // [value][age], behind the work arrays
   int positions, profiles, nodes;
   Real scale, cursor = 0.0, profile_cursor = 0.0, probe_cursor = 0.0;
+  Real next_place;  // the x at `cursor`
 
   INLINE Recorder(const Batch& batch, Scratch work, int nodes)
       : kept(work.from(nodes)),
@@ -15,6 +16,7 @@ struct Recorder {
         scale(batch.number(POSITION_SCALE)) {
     int values = KEPT_COUNT + (profiles > 0 ? nodes * PROFILE_ROWS : 0);
     for (int row = 0; row < 3 * values; ++row) kept.flat(row) = 0.0;
+    next_place = position(batch, POSITIONS, cursor, positions);
   }
 
   INLINE void keep(Mask where, int row, Real value) const {
@@ -65,22 +67,24 @@ struct Recorder {
     return {kept, select(line, (place - far * earlier) / last, 0.0), far};
   }
 
+  // The places are shared by all cases.
   INLINE Real position(const Batch& batch, int field, Real index, int count) const {
-    Real x = HUGE_NUMBER;
-    for (int i = 0; i < WIDTH; ++i)
-      if (lane(index, i) < count)
-        set_lane(x, i, lane(scale, i) * batch.read(field, int(lane(index, i)), i));
-    return x;
+    if (count == 0) return HUGE_NUMBER;
+    const Scalar* places = batch.shared + batch.describe(field, ENTRY_OFFSET);
+    Real x, held = minimum(index, Scalar(count - 1));
+    for (int i = 0; i < WIDTH; ++i) set_lane(x, i, places[int(lane(held, i))]);
+    return select(index < Scalar(count), scale * x, HUGE_NUMBER);
   }
 
   // Writes every result up to x. Lanes in `blank` get NaN.
   ROUTINE void flush(const Batch& batch, const Stepper& stepper, Mask where, Real x, Mask blank) {
     for (;;) {
-      Real place = position(batch, POSITIONS, cursor, positions);
-      Mask due = where & (place <= x * (1.0 + 0.25 * NUDGE));
+      Mask due = where & (next_place <= x * (1.0 + 0.25 * NUDGE));
       if (!any(due)) break;
-      write_results(batch, stepper, due, minimum(place, x), blank | (place < stepper.start));
+      write_results(batch, stepper, due, minimum(next_place, x),
+                    blank | (next_place < stepper.start));
       assign(due, cursor, cursor + 1.0);
+      next_place = position(batch, POSITIONS, cursor, positions);
     }
     while (profiles > 0) {
       Real place = position(batch, PROFILE_POSITIONS, profile_cursor, profiles);

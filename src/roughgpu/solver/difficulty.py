@@ -21,7 +21,7 @@ from roughgpu.surfaces.base import Geometry, Model
 from roughgpu.surfaces.sections import sliced
 
 LOWEST_REYNOLDS, HIGHEST_REYNOLDS = 6e5, 3e8
-HIGHEST_PRANDTL = 8.0
+HIGHEST_PRANDTL = 3.5
 # Height over length, and the Reynolds number on height and edge velocity.
 TALLEST_ELEMENTS, TALLEST_SAND = (6.3e-4, 1e4), (1.5e-3, 1.7e4)
 DENSEST = 0.28  # frontal area over plan area

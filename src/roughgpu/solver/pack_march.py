@@ -108,6 +108,8 @@ def pack_march(
     flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str, probing: bool
 ) -> Job:
     geometry, stream, fluid = flow.surface._geometry(), Stream(flow), flow.fluid
+    if not is_general(flow):
+        resolution = resolution.for_plain_plates()
     gas, nodes = isinstance(fluid, IdealGas), resolution.nodes(geometry.model)
     job = Job(
         Variant(Kernel.MARCH, precision, geometry.model, general=is_general(flow), gas=gas),

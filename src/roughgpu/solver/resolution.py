@@ -32,6 +32,10 @@ class Resolution:
             tolerance=max(self.tolerance / max(level, 1), 5e-4),
         )
 
+    def for_plain_plates(self) -> Resolution:
+        """Where nothing varies along the wall, the nodes limit the error, not the stations."""
+        return replace(self, pace=1.25 * self.pace)
+
     @property
     def edge_sharpness(self) -> float:
         """One over the span, in the root of the deficit, across which the layer's edge is found."""
