@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import itertools
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -31,13 +33,15 @@ def errors(result: Any, exact: Any) -> Any:
     return np.maximum(*relative).fillna(np.inf).where(clear, 0).max("x").values
 
 
-def tally(cases: Any, accuracy: str = "standard") -> tuple[Counter[str], float]:
+def tally(cases: Any, threads: int | None = None) -> tuple[Counter[str], float]:
     """How the cases ended, and the largest error among those that carry no warning flag."""
-    result = rg.solve(cases, X, accuracy=accuracy)
-    exact = rg.solve(cases, X, accuracy="fine", precision="float64")
+    result = rg.solve(cases, X, threads=threads)
+    exact = rg.solve(cases, X, accuracy="fine", precision="float64", threads=threads)
     status, truth = result.status.values, exact.status.values
     solved, separated = status == rg.Status.SOLVED, status == rg.Status.SEPARATED
-    flagged = (result.outside_range.values & rg.OutsideRange.UNRESOLVED) > 0
+    flagged, doubted = (
+        (one.outside_range.values & rg.OutsideRange.UNRESOLVED) > 0 for one in (result, exact)
+    )
     compared = (solved | separated) & (truth != rg.Status.NOT_CONVERGED) & ~flagged
     error = np.where(compared, errors(result, exact), 0)
     finite = np.isfinite(result.cf + result.stanton + result.momentum_thickness).all("x").values
@@ -53,8 +57,14 @@ def tally(cases: Any, accuracy: str = "standard") -> tuple[Counter[str], float]:
         "solved but not finite": solved & ~finite,
         "over 0.5 %": error > 0.005,
         "over 1 %": error > BOUND,
+        '  of them, with "fine" flagged': (error > BOUND) & doubted,
+        "over 2 %": error > 2 * BOUND,
     }
     return Counter({name: int(np.sum(count)) for name, count in counts.items()}), error.max()
+
+
+def _tally_group(group: tuple[str, str, bool], count: int, seed: int) -> tuple[Counter[str], float]:
+    return tally(anywhere(*group, count, seed), threads=1)
 
 
 def main() -> int:
@@ -64,14 +74,15 @@ def main() -> int:
     options = parser.parse_args()
     groups = list(itertools.product(FLOWS, SURFACES, (False, True)))
     total, worst = Counter(), 0.0
-    for group in groups:
-        counts, largest = tally(anywhere(*group, -(-options.cases // len(groups)), options.seed))
-        total.update(counts)
-        worst = max(worst, largest)
-        if counts["over 1 %"] or counts["not converged"]:
-            print(*group, f"{largest:.2%}", dict(+counts), flush=True)
+    work = functools.partial(_tally_group, count=-(-options.cases // len(groups)), seed=options.seed)
+    with ProcessPoolExecutor() as pool:
+        for group, (counts, largest) in zip(groups, pool.map(work, groups), strict=True):
+            total.update(counts)
+            worst = max(worst, largest)
+            if counts["over 1 %"] or counts["not converged"]:
+                print(*group, f"{largest:.2%}", dict(+counts), flush=True)
     for name, count in total.items():
-        print(f"{name:24}{count:9,}")
+        print(f"{name:32}{count:9,}")
     ended = (total["solved"] + total["separated"]) / total["cases"]
     print(f"Solved or truly separated: {ended:.3%}. Largest error: {worst:.2%}.")
     return int(ended < 0.999 or worst > BOUND or total["solved but not finite"] > 0)

@@ -56,8 +56,10 @@ def doubts(flow: BoundaryLayer) -> Array:
 
 
 def caution(flow: BoundaryLayer) -> Array:
-    """A factor on the estimated error. Behind the nose, a dense canopy converges less regularly."""
-    return 1 + 2 * ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
+    """A factor on the estimated error. Behind the nose, a dense canopy converges less regularly,
+    and so does a layer behind a measured start."""
+    dense = ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
+    return np.maximum(1 + 2 * dense, 1 if flow.start is None else 1.6)
 
 
 def _frontal_density(geometry: Geometry) -> Array:

@@ -26,6 +26,7 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 # A second-order error is a third of the change from half the resolution. Refinement sets in, and
 # is complete, where that change is these multiples of the error allowed.
 REFINE_FROM, REFINE_TO = 1.4, 1.8
+FASTEST_FALL = 5
 # Close to separation no resolution gives a small relative error.
 UPSTREAM, WEAKEST = 0.9, 0.07
 
@@ -52,12 +53,15 @@ class Marcher:
         outputs, probes = self._march(flow, 1, self.request, checked)
         if checked:
             coarse = self._march(flow, 0.5, NOWHERE, True).probes
-            self._refine(flow, outputs, probes, doubt * self._weight(flow, coarse, probes))
+            self._refine(flow, outputs, probes, doubt, self._change(flow, coarse, probes))
         elif len(failed := np.flatnonzero(probes[0] != Status.SOLVED)):
             outputs[:, failed] = self.solve(flow._take(failed), np.ones(len(failed)))
         return outputs
 
-    def _refine(self, flow: BoundaryLayer, outputs: Any, probes: Array, weight: Array) -> None:
+    def _refine(
+        self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
+    ) -> None:
+        weight = doubt * ramp(first_change, REFINE_FROM, REFINE_TO)
         weight[probes[0] == Status.NOT_CONVERGED] = 1
         level = 2
         while len(cases := np.flatnonzero(weight > 0)) and level <= self.resolution.finest_level:
@@ -65,7 +69,11 @@ class Marcher:
             finer = self._march(part, level, self.request, True)
             good = finer.probes[0] != Status.NOT_CONVERGED
             share = weight[cases]
-            weight[cases] *= self._weight(part, probes[:, cases], finer.probes)
+            change = self._change(part, probes[:, cases], finer.probes)
+            if level == 2 and self.resolution.finest_level > 4:
+                # A change that falls faster than second order allows is a coincidence.
+                change = np.maximum(change, first_change[cases] / FASTEST_FALL)
+            weight[cases] *= ramp(change, REFINE_FROM, REFINE_TO)
             probes[:, cases[good]] = finer.probes[:, good]
             self._blend(outputs, cases[good], finer.outputs[:, good], share[good])
             level *= 2
@@ -83,10 +91,9 @@ class Marcher:
         finer[:, partly] = mixed
         outputs[:, cases] = finer
 
-    def _weight(self, flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
-        """From 0, where two resolutions agree well enough, to 1."""
-        change = caution(flow) * _discrepancy(flow, coarse, fine) / self.resolution.error
-        return ramp(change, REFINE_FROM, REFINE_TO)
+    def _change(self, flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
+        """Between two resolutions, in multiples of the error allowed."""
+        return caution(flow) * _discrepancy(flow, coarse, fine) / self.resolution.error
 
     def _march(self, flow: BoundaryLayer, level: float, request: Request, probing: bool) -> Run:
         resolution = self.resolution.refined(level)
@@ -125,9 +132,9 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     places = np.linspace(layout.FIRST_PROBE, 1, layout.PROBES)[:, None]
     clear = (places < reach) & (stress > WEAKEST * np.fmax.reduce(stress))
     # Where heat transfer passes through zero, its error counts against its size elsewhere.
-    floor = 0.03 * (
-        stress if isinstance(flow.wall, WallTemperature) else 1
-    ) + 0.02 * np.fmax.reduce(thermal)
+    middle = np.isfinite(thermal).sum(axis=0, keepdims=True) // 2
+    usual = np.take_along_axis(np.sort(thermal, axis=0), middle, 0)
+    floor = 0.02 * usual + (0.008 * stress if isinstance(flow.wall, WallTemperature) else 0.03)
     with np.errstate(all="ignore"):
         change = np.maximum(stress_change / stress, thermal_change / np.maximum(thermal, floor))
         change = np.maximum(

@@ -1,0 +1,219 @@
+"""A stand-in for CuPy that runs the real `__global__` entry point, built for the host.
+
+It is stricter than a device. A launch checks its arguments against the kernel's signature, every
+buffer lies between guard bands, new memory holds NaN, and work on a stream is put off until that
+stream is synchronised, so a missing wait gives wrong numbers.
+"""
+
+import contextlib
+import ctypes
+import re
+import weakref
+from types import SimpleNamespace
+
+import numpy as np
+
+from roughgpu.backends import compiler
+
+GUARD = 4096
+HOST = """
+#include <math.h>
+#define __device__
+#define __global__
+#define __forceinline__ inline
+static struct { unsigned x; } blockIdx, blockDim, threadIdx;
+static float __int_as_float(int bits) { float f; __builtin_memcpy(&f, &bits, 4); return f; }
+"""
+LAUNCHER = """
+extern "C" __attribute__((visibility("default"))) void launch(unsigned blocks, unsigned threads, {0}) {{
+  blockDim.x = threads;
+  for (blockIdx.x = blocks; blockIdx.x-- > 0;)
+    for (threadIdx.x = 0; threadIdx.x < threads; ++threadIdx.x) {1}({2});
+}}
+"""
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+def _host(value):
+    if isinstance(value, tuple):
+        return tuple(map(_host, value))
+    return value.data if isinstance(value, DeviceArray) else value
+
+
+class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
+    """Like CuPy's, it never turns into a NumPy array or mixes with one unasked."""
+
+    def __init__(self, data, owner=None):
+        self.data, self.owner = data, owner
+
+    def __getattr__(self, name):
+        if name in ("dtype", "shape", "ndim", "size", "flags", "nbytes"):
+            return getattr(self.data, name)
+        raise AttributeError(name)
+
+    def __len__(self):
+        return len(self.data)
+
+    def __array__(self, *_, **__):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed.")
+
+    def __array_function__(self, *_):
+        return NotImplemented
+
+    def __array_ufunc__(self, function, _, *inputs, out=None):
+        if any(isinstance(value, np.ndarray) and value.ndim for value in inputs):
+            raise TypeError("Unsupported type <class 'numpy.ndarray'>")
+        return DeviceArray(function(*_host(inputs), out=_host(out)))
+
+    def __getitem__(self, index):
+        return DeviceArray(self.data[_host(index)], self)
+
+    def __setitem__(self, index, value):
+        if isinstance(value, np.ndarray):
+            raise ValueError("non-scalar numpy.ndarray cannot be used for fill")
+        self.data[_host(index)] = _host(value)
+
+    @property
+    def T(self):
+        return DeviceArray(self.data.T, self)
+
+    def reshape(self, *shape):
+        return DeviceArray(self.data.reshape(*shape), self)
+
+    def _check_transfer(self, array):
+        assert (array.dtype, array.shape) == (self.dtype, self.shape)
+        assert array.flags.c_contiguous and self.flags.c_contiguous
+
+    def set(self, array, stream):
+        self._check_transfer(array)
+        stream.enqueue(lambda: np.copyto(self.data, array))
+
+    def get(self, stream=None, out=None, blocking=True):
+        if stream is None:
+            return self.data.copy()
+        self._check_transfer(out)
+        stream.enqueue(lambda: np.copyto(out, self.data))
+        if blocking:
+            stream.synchronize()
+        return out
+
+
+class Stream:
+    def __init__(self, cupy):
+        self.cupy, self.queue = cupy, []
+        cupy.streams.append(self)
+
+    def __enter__(self):
+        self.cupy.stream = self
+
+    def __exit__(self, *_):
+        self.cupy.stream = self.cupy.streams[0]
+
+    def enqueue(self, work):
+        self.queue.append(work)
+        busy = sum(bool(stream.queue) for stream in self.cupy.streams)
+        self.cupy.most_busy_streams = max(self.cupy.most_busy_streams, busy)
+
+    def synchronize(self):
+        while self.queue:
+            self.queue.pop(0)()
+
+
+class RawKernel:
+    def __init__(self, cupy, code, name):
+        declared = re.search(rf'extern "C" __global__ void {name}\((.*?)\)', code, re.DOTALL)[1]
+        parameters = [re.fullmatch(r"\s*(.*?)\s*(\w+)", part) for part in declared.split(",")]
+        scalar = re.search(r"typedef (\w+) Scalar;", code)[1]
+        self.cupy = cupy
+        self.types = [
+            found[1].removeprefix("const ").replace("Scalar", scalar) for found in parameters
+        ]
+        launcher = LAUNCHER.format(declared, name, ", ".join(found[2] for found in parameters))
+        self.library = ctypes.CDLL(str(compiler.build(HOST + code + launcher)))
+
+    def __call__(self, grid, block, arguments):
+        assert grid[0] > 0 and 0 < block[0] <= 1024
+        passed = []
+        for kind, value in zip(self.types, arguments, strict=True):
+            dtype = {"int": "i4", "long long": "i8", "float": "f4", "double": "f8"}[kind.strip("*")]
+            assert value.dtype == dtype, f"{value.dtype} was passed for {kind}"
+            if kind.endswith("*"):
+                assert isinstance(value, DeviceArray) and value.flags.c_contiguous
+                assert value.device == self.cupy.device, "the array is on another device"
+                passed.append(ctypes.c_void_p(value.owner.ctypes.data + GUARD))
+            else:
+                passed.append(ctypes.c_longlong(value))
+        self.cupy.launches.append(SimpleNamespace(device=self.cupy.device, cases=arguments[-1]))
+        # Only weak references: memory that the caller frees too early is a fault.
+        buffers = [weakref.ref(value) for value in arguments if isinstance(value, DeviceArray)]
+
+        def run():
+            assert all(buffer() is not None for buffer in buffers), "freed while in use"
+            self.library.launch(grid[0], block[0], *passed)
+            for memory in (buffer().owner for buffer in buffers):
+                intact = (memory[:GUARD] == 255).all() and (memory[-GUARD:] == 255).all()
+                assert intact, "the kernel wrote out of bounds"
+
+        self.cupy.stream.enqueue(run)
+
+
+class StandIn:
+    """Two devices. `capacity` is what they can really allocate, and `reported` what they say."""
+
+    __version__ = "stand-in"
+
+    def __init__(self, capacity=2**33, reported=2**33):
+        self.capacity, self.used, self.device = capacity, 0, 0
+        self.streams, self.launches, self.most_busy_streams = [], [], 0
+        self.stream = Stream(self)
+        self.cuda = SimpleNamespace(
+            Device=lambda number=None: Device(self, number),
+            Stream=lambda non_blocking: Stream(self),
+            get_current_stream=lambda: self.stream,
+            alloc_pinned_memory=lambda size: bytearray(b"\xff" * size),
+            memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+            runtime=SimpleNamespace(
+                getDeviceCount=lambda: 2,
+                getDeviceProperties=lambda _: {"name": b"The host"},
+                memGetInfo=lambda: (reported - self.used, reported),
+            ),
+        )
+
+    def get_default_memory_pool(self):
+        return SimpleNamespace(free_bytes=lambda: 0)
+
+    def RawKernel(self, code, name, options):
+        return RawKernel(self, code, name)
+
+    def empty(self, shape, dtype):
+        size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+        if self.used + size > self.capacity:
+            raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
+        memory = np.full(size + 2 * GUARD, 255, np.uint8)
+        array = DeviceArray(memory[GUARD:-GUARD].view(dtype).reshape(shape), memory)
+        array.device, self.used = self.device, self.used + size
+        weakref.finalize(array, self._free, size)
+        return array
+
+    def _free(self, size):
+        self.used -= size
+
+    def asarray(self, values):
+        array = self.empty(values.shape, values.dtype)
+        array.data[...] = values
+        return array
+
+
+class Device(contextlib.AbstractContextManager):
+    def __init__(self, cupy, number):
+        self.cupy, self.id = cupy, cupy.device if number is None else number
+
+    def __enter__(self):
+        self.before, self.cupy.device = self.cupy.device, self.id
+        return self
+
+    def __exit__(self, *_):
+        self.cupy.device = self.before
