@@ -163,7 +163,7 @@ class RawKernel:
 class StandIn:
     """Two devices. `capacity` is what they can really allocate, and `reported` what they say."""
 
-    __version__ = "stand-in"
+    __version__, ndarray = "14.0", DeviceArray
 
     def __init__(self, capacity=2**33, reported=2**33):
         self.capacity, self.used, self.device = capacity, 0, 0

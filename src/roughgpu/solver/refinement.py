@@ -62,7 +62,8 @@ class Marcher:
         self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
     ) -> None:
         weight = doubt * ramp(first_change, REFINE_FROM, REFINE_TO)
-        weight[probes[0] == Status.NOT_CONVERGED] = 1
+        # Where a coarse march stalls is partly chance, so separated cases are always refined.
+        weight[probes[0] != Status.SOLVED] = 1
         level = 2
         while len(cases := np.flatnonzero(weight > 0)) and level <= self.resolution.finest_level:
             part = flow._take(cases)
