@@ -50,6 +50,7 @@ LAYERS = {
     "measured start": case(start=rg.Start(0.1, 1e-3, 1.6)),
     "wake": case(wake=2.0),
     "cebeci-chang": case(surface=rg.SandGrain(height=STEP)),
+    "blown sand": case(surface=rg.SandGrain(height=SIZES), blowing=[-0.05, 0.02, 0.1]),
     "han 1": case(surface=HAN, wake=1.0),
     "han 2": case(
         surface=rg.SandGrain(height=SIZES, model="han", thermal_model=2, roughness_type="hama"),

@@ -1,5 +1,6 @@
 """The back ends agree on every feature, and cases never affect each other."""
 
+import dataclasses
 import functools
 
 import numpy as np
@@ -10,13 +11,22 @@ from features import EVERYTHING, difference, solve
 from random_cases import anywhere, plates
 
 import roughgpu as rg
+from roughgpu.solver.resolution import RESOLUTIONS
 
 OTHERS = pytest.mark.parametrize("backend", ["numpy", "stand-in", "device"], indirect=True)
 
 
+@pytest.fixture(autouse=True)
+def refine_only_once(monkeypatch):
+    """Finer grids run the same lines, and take NumPy minutes."""
+    for name, resolution in RESOLUTIONS.items():
+        monkeypatch.setitem(RESOLUTIONS, name, dataclasses.replace(resolution, finest_level=2))
+
+
 @functools.cache
 def on_the_cpu(name, precision):
-    result = solve(name, backend="cpu", precision=precision)
+    accuracy = "fast" if precision == "float64" else "standard"
+    result = solve(name, backend="cpu", precision=precision, accuracy=accuracy)
     expected = rg.Status.SEPARATED if name == "separation" else rg.Status.SOLVED
     assert (result.status == expected).all()
     return result
@@ -25,7 +35,7 @@ def on_the_cpu(name, precision):
 @OTHERS
 @pytest.mark.parametrize("name", EVERYTHING)
 def test_back_ends_agree_in_float64(name, backend):
-    found = solve(name, backend=backend, precision="float64")
+    found = solve(name, backend=backend, precision="float64", accuracy="fast")
     assert found.attrs["backend"] == backend
     assert difference(found, on_the_cpu(name, "float64")) < 1e-8
 

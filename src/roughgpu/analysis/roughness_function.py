@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from roughgpu.errors import InputError
 from roughgpu.solver.dataset import labelled
 from roughgpu.solver.solve import solve
 from roughgpu.surfaces.base import Smooth, Surface
+from roughgpu.surfaces.sand import SandGrain
 
 # The channel's half gap over the roughness height, and the least that is in wall units.
 DEPTH, LEAST_DEPTH_PLUS = 1000, 5000
@@ -92,9 +94,13 @@ def roughness_function(
         smooth[0] - rough[0],
         np.broadcast_to(_smooth_intercept(closure), count)[case],
     )
+    # Han's model has a smooth wall of its own.
+    own = smooth
+    if isinstance(surface, SandGrain) and surface.model == "han":
+        own = _centre(dataclasses.replace(surface, height=0.0), *shared)
     values = {
-        "velocity_shift": shift,
-        "temperature_shift": smooth[1] - rough[1],
+        "velocity_shift": own[0] - rough[0],
+        "temperature_shift": own[1] - rough[1],
         "sand_height": (height > 0)
         * unit
         * np.exp(closure._take(case).kappa * (shift + NIKURADSE_INTERCEPT - intercept)),

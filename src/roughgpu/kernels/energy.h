@@ -112,6 +112,12 @@ ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const E
   if constexpr (MODEL == CEBECI_CHANG)
     resistance = at.intermittency * wall_resistance(law.height_plus, batch.number(PRANDTL)) /
                  (law.wall_friction * at.gas.at(0.0, at.gas.wall_excess).density);
+  if constexpr (MODEL == CEBECI_CHANG && GENERAL) {
+    // Blown fluid crosses that resistance too, as in Couette flow, which conserves its energy.
+    Real z = clamp(at.blowing * resistance, -20.0, 20.0), passed = exponential(-z);
+    resistance *= mean_exponential(z);
+    slope *= passed, intercept *= passed;
+  }
   Mask flux_given = at.wake | Mask(batch.option(WALL_FLUX) != 0);
   Real flux = select(at.wake, 0.0, at.wall);
   Real excess = select(flux_given, (flux - intercept) / slope,

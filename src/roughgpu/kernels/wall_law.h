@@ -27,11 +27,15 @@ INLINE Sloped momentum_amplification(Real height_plus, Real coefficient) {
   return {maximum(value, 1.0), select(value > 1.0, 3.0 - 2.0 * share, 0.0)};
 }
 
+// (e^z - 1) / z.
+INLINE Real mean_exponential(Real z) {
+  return select(absolute(z) < 0.01, 1.0 + z * (0.5 + z * (1.0 / 6)), (exponential(z) - 1.0) / z);
+}
+
 // Cebeci's N, which divides A+: z is 11.8 v+ and p is 11.8 p+. The slope is that of log N.
 INLINE Sloped damping_factor(Real z, Real p) {
   z = clamp(z, -20.0, 20.0);
-  Real growth = exponential(z);
-  Real mean = select(absolute(z) < 0.01, 1.0 + z * (0.5 + z * (1.0 / 6)), (growth - 1.0) / z);
+  Real growth = exponential(z), mean = mean_exponential(z);
   Real squared = growth - p * mean;
   Real slope = 0.5 * (p * (growth + 2.0 * mean) - z * growth) / squared;
   return {square_root(maximum(squared, 0.01)), select(squared > 0.01, slope, 0.0)};

@@ -55,11 +55,14 @@ def doubts(flow: BoundaryLayer) -> Array:
     return np.broadcast_to(ramp(functools.reduce(np.maximum, shares), 1, 1.2), len(flow))
 
 
+def crowding(flow: BoundaryLayer) -> Array:
+    """From 0 to 1, as the canopy gets so dense that it converges irregularly behind the nose."""
+    return ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
+
+
 def caution(flow: BoundaryLayer) -> Array:
-    """A factor on the estimated error. Behind the nose, a dense canopy converges less regularly,
-    and so does a layer behind a measured start."""
-    dense = ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
-    return np.maximum(1 + 2 * dense, 1 if flow.start is None else 1.6)
+    """A factor on the estimated error. A measured start hides some of it."""
+    return np.maximum(1 + 2 * crowding(flow), 1 if flow.start is None else 1.6)
 
 
 def _frontal_density(geometry: Geometry) -> Array:

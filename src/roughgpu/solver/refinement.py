@@ -15,7 +15,7 @@ from roughgpu.backends.choice import Backend
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.walls import WallTemperature
 from roughgpu.solver import layout
-from roughgpu.solver.difficulty import caution
+from roughgpu.solver.difficulty import caution, crowding
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import Resolution
@@ -61,7 +61,7 @@ class Marcher:
     def _refine(
         self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
     ) -> None:
-        weight = doubt * ramp(first_change, REFINE_FROM, REFINE_TO)
+        weight = np.maximum(doubt * ramp(first_change, REFINE_FROM, REFINE_TO), crowding(flow))
         # Where a coarse march stalls is partly chance, so separated cases are always refined.
         weight[probes[0] != Status.SOLVED] = 1
         level = 2

@@ -9,7 +9,7 @@ import numpy as np
 from roughgpu.arrays import Array, ordered_sum
 from roughgpu.backends.numpy.sand_heat import han_conductivity, wall_resistance
 from roughgpu.backends.numpy.station import Faces, Layer, Station, upwinded
-from roughgpu.backends.numpy.wall_law import WallLaw, rounded_minimum
+from roughgpu.backends.numpy.wall_law import WallLaw, mean_exponential, rounded_minimum
 from roughgpu.solver.layout import TINY
 from roughgpu.surfaces.base import Model
 
@@ -94,6 +94,10 @@ def solve_energy(at: Station, layer: Layer, open_: Array, damped: bool, wall: Wa
     if at.model == Model.CEBECI_CHANG:
         jump = at.intermittency * wall_resistance(law.height_plus, job.number("prandtl"))
         resistance = jump / (law.wall_friction * law.wall.density)
+        # Blown fluid crosses that resistance too.
+        z = np.clip(at.blowing * resistance, -20, 20)
+        resistance = resistance * mean_exponential(z)
+        slope, intercept = slope * np.exp(-z), intercept * np.exp(-z)
     flux_given, flux = at.wake | bool(job.options["wall_flux"]), np.where(at.wake, 0, at.wall)
     surface = np.where(
         flux_given,

@@ -19,11 +19,15 @@ class Length(NamedTuple):
     by_velocity: Array
 
 
+def mean_exponential(z: Array) -> Array:
+    """(e^z - 1) / z."""
+    return np.where(abs(z) < 0.01, 1 + z * (0.5 + z / 6), (exp(z) - 1) / z)
+
+
 def _cebeci(z: Array, p: Array) -> tuple[Array, Array]:
     """The divisor of A+, and the slope of its logarithm."""
     z = clamp(z, -20, 20)
-    growth = exp(z)
-    mean = np.where(abs(z) < 0.01, 1 + z * (0.5 + z / 6), (growth - 1) / z)
+    growth, mean = exp(z), mean_exponential(z)
     squared = growth - p * mean
     slope = 0.5 * (p * (growth + 2 * mean) - z * growth) / squared
     return np.sqrt(np.fmax(squared, 0.01)), np.where(squared > 0.01, slope, 0)
