@@ -22,16 +22,32 @@ from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import RESOLUTIONS
 from roughgpu.surfaces.base import Model
 
-MODELS = {"smooth": Model.SMOOTH, "elements": Model.ELEMENTS, "Cebeci-Chang": Model.CEBECI_CHANG, "Han": Model.HAN}
+MODELS = {
+    "smooth": Model.SMOOTH,
+    "elements": Model.ELEMENTS,
+    "Cebeci-Chang": Model.CEBECI_CHANG,
+    "Han": Model.HAN,
+}
 FAMILIES = {
-    f"{'general' if general else 'plate'}{' gas' * gas}, {name}": Variant(Kernel.MARCH, "float32", model, general=general, gas=gas)
+    f"{'general' if general else 'plate'}{' gas' * gas}, {name}": Variant(
+        Kernel.MARCH, "float32", model, general=general, gas=gas
+    )
     for general in (False, True)
     for gas in (False, True)
     for name, model in MODELS.items()
 }
-FAMILIES |= {f"pipe, {name}": Variant(Kernel.DUCT, "float32", model, pipe=True) for name, model in MODELS.items()}
-FAMILIES |= {f"channel, elements and {name}": Variant(Kernel.DUCT, "float32", Model.ELEMENTS, model) for name, model in MODELS.items()}
-FAMILIES |= {kernel.name.lower(): Variant(kernel, "float32") for kernel in (Kernel.TRIDIAGONAL, Kernel.CLOSURES)}
+FAMILIES |= {
+    f"pipe, {name}": Variant(Kernel.DUCT, "float32", model, pipe=True)
+    for name, model in MODELS.items()
+}
+FAMILIES |= {
+    f"channel, elements and {name}": Variant(Kernel.DUCT, "float32", Model.ELEMENTS, model)
+    for name, model in MODELS.items()
+}
+FAMILIES |= {
+    kernel.name.lower(): Variant(kernel, "float32")
+    for kernel in (Kernel.TRIDIAGONAL, Kernel.CLOSURES)
+}
 # A multiprocessor of sm_80 or sm_90 has this many registers, and runs up to this many threads.
 REGISTERS, THREADS = 65_536, 2_048
 
@@ -53,9 +69,16 @@ def compiled(variant: Variant, architecture: str) -> Resources:
 
     # CuPy adds -ftz=true to the back end's own options.
     options = ["--std=c++17", "-ftz=true", f"-arch={architecture}", "--ptxas-options=-v"]
-    _, program = nvrtc.nvrtcCreateProgram(kernel_source("cuda.cu", variant).encode(), b"cuda.cu", 0, [], [])
-    (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
-    log, ptx = bytes(nvrtc.nvrtcGetProgramLogSize(program)[1]), bytes(nvrtc.nvrtcGetPTXSize(program)[1])
+    _, program = nvrtc.nvrtcCreateProgram(
+        kernel_source("cuda.cu", variant).encode(), b"cuda.cu", 0, [], []
+    )
+    (failed,) = nvrtc.nvrtcCompileProgram(
+        program, len(options), [option.encode() for option in options]
+    )
+    log, ptx = (
+        bytes(nvrtc.nvrtcGetProgramLogSize(program)[1]),
+        bytes(nvrtc.nvrtcGetPTXSize(program)[1]),
+    )
     nvrtc.nvrtcGetProgramLog(program, log)
     nvrtc.nvrtcGetPTX(program, ptx)
     nvrtc.nvrtcDestroyProgram(program)
@@ -63,7 +86,11 @@ def compiled(variant: Variant, architecture: str) -> Resources:
         raise RuntimeError(log.decode())
     counts = (
         max(map(int, re.findall(pattern, log)))
-        for pattern in (rb"Used (\d+) registers", rb"(\d+) bytes spill stores", rb"(\d+) bytes stack frame")
+        for pattern in (
+            rb"Used (\d+) registers",
+            rb"(\d+) bytes spill stores",
+            rb"(\d+) bytes stack frame",
+        )
     )
     return Resources(*counts, double_instructions=ptx.count(b".f64"))
 

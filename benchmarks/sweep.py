@@ -74,7 +74,9 @@ def main() -> int:
     options = parser.parse_args()
     groups = list(itertools.product(FLOWS, SURFACES, (False, True)))
     total, worst = Counter(), 0.0
-    work = functools.partial(_tally_group, count=-(-options.cases // len(groups)), seed=options.seed)
+    work = functools.partial(
+        _tally_group, count=-(-options.cases // len(groups)), seed=options.seed
+    )
     with ProcessPoolExecutor() as pool:
         for group, (counts, largest) in zip(groups, pool.map(work, groups), strict=True):
             total.update(counts)

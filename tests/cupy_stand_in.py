@@ -25,7 +25,8 @@ static struct { unsigned x; } blockIdx, blockDim, threadIdx;
 static float __int_as_float(int bits) { float f; __builtin_memcpy(&f, &bits, 4); return f; }
 """
 LAUNCHER = """
-extern "C" __attribute__((visibility("default"))) void launch(unsigned blocks, unsigned threads, {0}) {{
+extern "C" __attribute__((visibility("default")))
+void launch(unsigned blocks, unsigned threads, {0}) {{
   blockDim.x = threads;
   for (blockIdx.x = blocks; blockIdx.x-- > 0;)
     for (threadIdx.x = 0; threadIdx.x < threads; ++threadIdx.x) {1}({2});

@@ -67,9 +67,13 @@ LAYERS = {
 SPHERES = rg.Spheres(diameter=SIZES, spacing=8e-3)
 DUCTS = {
     "pipe": rg.Pipe(diameter=0.05, velocity=[0.01, 1, 10], fluid=WATER, surface=SPHERES),
-    "sand pipe": rg.Pipe(diameter=0.05, pressure_gradient=SPEEDS * 10, fluid=AIR, surface=rg.SandGrain(height=SIZES)),
-    "channel": rg.Channel(gap=0.04, width=0.17, max_velocity=SPEEDS / 10, fluid=WATER, surface=SPHERES, opposite=HAN),
-}  # fmt: skip
+    "sand pipe": rg.Pipe(
+        diameter=0.05, pressure_gradient=SPEEDS * 10, fluid=AIR, surface=rg.SandGrain(height=SIZES)
+    ),
+    "channel": rg.Channel(
+        gap=0.04, width=0.17, max_velocity=SPEEDS / 10, fluid=WATER, surface=SPHERES, opposite=HAN
+    ),
+}
 EVERYTHING = LAYERS | DUCTS
 
 

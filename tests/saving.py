@@ -36,7 +36,9 @@ def save(folder, text, style="clean", name="table.csv"):
     book = openpyxl.Workbook()
     for line in text.splitlines():
         cells = line.split(",")
-        book.active.append([float(cell) if re.fullmatch(r"-?\d+\.\d+", cell) else cell for cell in cells])
+        book.active.append(
+            [float(cell) if re.fullmatch(r"-?\d+\.\d+", cell) else cell for cell in cells]
+        )
     book.save(path.with_suffix(".xlsx"))
     return path.with_suffix(".xlsx")
 

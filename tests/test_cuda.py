@@ -27,7 +27,9 @@ def test_auto_prefers_a_device_and_a_chosen_one_is_used(stand_in):
         rg.solve(CASES, X, device=2)
 
 
-@pytest.mark.parametrize("memory", [{"reported": 400_000}, {"capacity": 200_000}], ids=["planned", "running out"])
+@pytest.mark.parametrize(
+    "memory", [{"reported": 400_000}, {"capacity": 200_000}], ids=["planned", "running out"]
+)
 def test_small_chunks_overlap_and_give_the_same_bits(stand_in, memory):
     stand_in()
     whole = rg.solve(CASES, X)
@@ -44,7 +46,9 @@ def test_a_device_too_small_for_one_case_says_so(stand_in):
         rg.solve(CASES, X)
 
 
-@pytest.mark.parametrize("cases", [CASES, rg.Pipe(diameter=0.1, velocity=[1, 2], fluid=WATER)], ids=["plates", "pipes"])
+@pytest.mark.parametrize(
+    "cases", [CASES, rg.Pipe(diameter=0.1, velocity=[1, 2], fluid=WATER)], ids=["plates", "pipes"]
+)
 def test_results_can_stay_on_the_device(stand_in, cases):
     stand_in(reported=2_000_000)
     kept, fetched = rg.solve(cases, on_device=True, profiles=True), rg.solve(cases, profiles=True)

@@ -16,10 +16,16 @@ def fine(x=X, **changes):
     return rg.solve(plate(**changes), x, accuracy="fine").isel(case=0)
 
 
-@pytest.mark.parametrize("surface", [ROUGH, rg.SandGrain(height=5e-4), rg.SandGrain(height=5e-4, model="han")])
+@pytest.mark.parametrize(
+    "surface", [ROUGH, rg.SandGrain(height=5e-4), rg.SandGrain(height=5e-4, model="han")]
+)
 def test_von_karmans_integral_holds_on_a_blown_cone_in_a_gradient(surface):
     result = fine(
-        velocity=rg.Along([0, 2.4], [58, 46]), radius=rg.Along([0, 2.4], [0.1, 0.34]), blowing=0.03, surface=surface, fluid=COLD_AIR
+        velocity=rg.Along([0, 2.4], [58, 46]),
+        radius=rg.Along([0, 2.4], [0.1, 0.34]),
+        blowing=0.03,
+        surface=surface,
+        fluid=COLD_AIR,
     )
     speed, radius = 58 - 5 * X, 0.1 + 0.1 * X
     force = radius * speed * (speed * result.cf / 2 + 5 * result.displacement_thickness + 0.025)
@@ -31,7 +37,9 @@ def test_von_karmans_integral_holds_on_a_blown_cone_in_a_gradient(surface):
 
 
 def test_a_gas_follows_its_edge_velocity_isentropically():
-    result = fine(velocity=rg.Along([0, 2.4], [400, 640]), fluid=rg.Air(), surface=rg.SandGrain(height=1e-4))
+    result = fine(
+        velocity=rg.Along([0, 2.4], [400, 640]), fluid=rg.Air(), surface=rg.SandGrain(height=1e-4)
+    )
     speed = 400 + 100 * X
     density = (300 - (speed**2 - 400**2) / (7 * 287.05)) ** 2.5
     force = density * speed * (speed * result.cf / 2 - 100 * result.displacement_thickness)
@@ -41,7 +49,9 @@ def test_a_gas_follows_its_edge_velocity_isentropically():
 
 def test_a_slow_gas_is_a_constant_property_fluid():
     fluid = rg.Fluid(density=1.17662, viscosity=1.8459e-5, specific_heat=1004.675, prandtl=0.71)
-    gas, liquid = (fine(velocity=10.0, fluid=one, wall=rg.WallTemperature(300.5)) for one in (rg.Air(), fluid))
+    gas, liquid = (
+        fine(velocity=10.0, fluid=one, wall=rg.WallTemperature(300.5)) for one in (rg.Air(), fluid)
+    )
     assert error(gas.cf, liquid.cf) < 2e-3 and error(gas.stanton, liquid.stanton) < 2e-3
 
 
@@ -66,11 +76,21 @@ def test_transition_runs_from_blasius_to_a_turbulent_layer():
     blasius = 0.66411 / np.sqrt(20 * x / NU)
     assert error(result.cf[:2], blasius[:2]) < 0.003
     assert 1.1 * blasius[2] < result.cf[2] < 0.004
-    assert error(result.cf[3], np.interp(result.momentum_thickness[3], tripped.momentum_thickness, tripped.cf)) < 0.01
+    assert (
+        error(
+            result.cf[3],
+            np.interp(result.momentum_thickness[3], tripped.momentum_thickness, tripped.cf),
+        )
+        < 0.01
+    )
 
 
 def test_onset_is_predicted_where_its_criteria_are_met():
-    cases = plate(velocity=20.0, surface=rg.SandGrain(height=[0, 1e-3]), transition=rg.Transition(turbulence_intensity=0.02))
+    cases = plate(
+        velocity=20.0,
+        surface=rg.SandGrain(height=[0, 1e-3]),
+        transition=rg.Transition(turbulence_intensity=0.02),
+    )
     smooth, rough = rg.solve(cases, [1.0]).transition_onset.values
     assert error(0.66411 * np.sqrt(20 * smooth / NU), 163 + np.exp(6.91 - 2)) < 0.01
     # Re_k = 1,333 from the nose on, far above 600.
@@ -79,7 +99,12 @@ def test_onset_is_predicted_where_its_criteria_are_met():
 
 def test_friction_overshoots_behind_a_step_to_rough_and_undershoots_behind_one_to_smooth():
     x = np.array([0.79, 0.85, 1.59, 1.65, 2.4])
-    stepped = fine(x, surface=rg.Hemispheres(diameter=rg.Along([0, 0.8, 1.6], [0, 1.27e-3, 0], "steps"), spacing=2.54e-3)).cf
+    stepped = fine(
+        x,
+        surface=rg.Hemispheres(
+            diameter=rg.Along([0, 0.8, 1.6], [0, 1.27e-3, 0], "steps"), spacing=2.54e-3
+        ),
+    ).cf
     smooth, rough = fine(x, surface=rg.Smooth()).cf, fine(x).cf
     assert error(stepped[0], smooth[0]) < 0.003
     assert stepped[1] > 1.1 * rough[1] and error(stepped[2], rough[2]) < 0.1

@@ -18,7 +18,10 @@ def fine(x=X, **changes):
 @pytest.mark.parametrize(("speed", "low", "high"), [(67.0, -0.025, 0.025), (12.0, 0.0, 0.12)])
 def test_an_unheated_length_follows_the_measured_step_law(speed, low, high):
     step = rg.WallTemperature(rg.Along([0, 0.7], [300, 315], "steps"))
-    ratio = fine(velocity=speed, fluid=COLD_AIR, wall=step).stanton / fine(velocity=speed, fluid=COLD_AIR).stanton
+    ratio = (
+        fine(velocity=speed, fluid=COLD_AIR, wall=step).stanton
+        / fine(velocity=speed, fluid=COLD_AIR).stanton
+    )
     off = ratio / superposition.step_ratio(x=X, start=0.7) - 1
     assert low < off.min() and off.max() < high
 
@@ -40,7 +43,10 @@ def test_24_separate_plates_conserve_energy():
     steps = rg.Along(np.arange(24) / 10, 2e3 + 1e3 * np.cos(np.arange(24)), "steps")
     end = fine([2.4], wall=rg.WallHeatFlux(steps)).isel(x=0)
     excess = end.wall_temperature - 300 - 58**2 / 2010
-    assert error(1.2 * 58 * 1005 * excess * end.total_enthalpy_thickness, 0.1 * steps.values.sum()) < 1e-3
+    assert (
+        error(1.2 * 58 * 1005 * excess * end.total_enthalpy_thickness, 0.1 * steps.values.sum())
+        < 1e-3
+    )
 
 
 def test_standard_accuracy_holds_from_two_per_cent_of_the_length_behind_each_step():
@@ -52,7 +58,9 @@ def test_standard_accuracy_holds_from_two_per_cent_of_the_length_behind_each_ste
 def test_heat_flux_is_linear_in_the_wall_temperature():
     ramp, step = np.array([0, 5, 20.0]), np.array([10, 10, 0.0])
     walls = rg.Along([0, 1, 2.4], 300 + np.array([ramp, step, ramp + step]))
-    flux = rg.solve(plate(fluid=COLD_AIR, wall=rg.WallTemperature(walls)), X, accuracy="fine").heat_flux
+    flux = rg.solve(
+        plate(fluid=COLD_AIR, wall=rg.WallTemperature(walls)), X, accuracy="fine"
+    ).heat_flux
     assert abs(flux[0] + flux[1] - flux[2]).max() < 2e-3 * flux[2].max()
 
 
@@ -65,7 +73,9 @@ def test_an_adiabatic_wall_recovers_as_measured_and_gains_no_energy():
 
 def test_at_the_total_temperature_stanton_is_undefined_and_the_flux_is_right():
     total = 300 + 58**2 / (2 * 1005)
-    result = rg.solve(plate(wall=rg.WallTemperature(total + np.array([-1, 0, 1]))), X, accuracy="fine")
+    result = rg.solve(
+        plate(wall=rg.WallTemperature(total + np.array([-1, 0, 1]))), X, accuracy="fine"
+    )
     assert result.stanton[1].isnull().all() and (result.status == 0).all()
     assert error(result.heat_flux[1], result.heat_flux[[0, 2]].mean("case")) < 0.01
 
@@ -81,10 +91,14 @@ def test_contact_resistance_limits_the_heat_through_the_elements():
     # Behind a large resistance R, each element passes (wall - element temperature) / R.
     resistance, count = 1e5, 1 / 2.54e-3**2
     conduction = rg.ElementConduction(contact_resistance=resistance)
-    result = rg.solve(plate(velocity=10.0, conduction=conduction), [2.0], accuracy="fine", profiles=True).squeeze()
+    result = rg.solve(
+        plate(velocity=10.0, conduction=conduction), [2.0], accuracy="fine", profiles=True
+    ).squeeze()
     y, temperature = result.profile_y.values, result.profile_temperature.values
     inside = y <= 0.635e-3 * 1.0001
-    weight = (np.sqrt(np.maximum(0.635e-3**2 - y**2, 0)) * result.profile_velocity.values)[inside] ** 0.49
+    weight = (np.sqrt(np.maximum(0.635e-3**2 - y**2, 0)) * result.profile_velocity.values)[
+        inside
+    ] ** 0.49
     element = trapezoid(weight * temperature[inside], y[inside]) / trapezoid(weight, y[inside])
     through = result.heat_flux - result.profile_heat_flux[0]
     assert error(through, count * (315 - element) / resistance) < 0.1

@@ -51,12 +51,18 @@ def test_back_ends_agree_in_float32(name, backend):
 @pytest.mark.parametrize("name", EVERYTHING)
 def test_a_case_has_the_same_bits_alone(name):
     alone = solve(name, EVERYTHING[name]._take([1]), backend="cpu")
-    xr.testing.assert_equal(alone.isel(case=0, drop=True), on_the_cpu(name, "float32").isel(case=1, drop=True))
+    xr.testing.assert_equal(
+        alone.isel(case=0, drop=True), on_the_cpu(name, "float32").isel(case=1, drop=True)
+    )
 
 
 @pytest.mark.parametrize(
     "cases",
-    [plates("spheres", 200), anywhere("gradient", "cones", False, 70), anywhere("start", "han-1", False, 40)],
+    [
+        plates("spheres", 200),
+        anywhere("gradient", "cones", False, 70),
+        anywhere("start", "han-1", False, 40),
+    ],
     ids=["plates", "gradients", "starts"],
 )
 def test_order_and_threads_change_no_bit(cases):
@@ -75,7 +81,9 @@ def test_order_changes_no_bit_on_the_other_back_ends(backend):
 
 def test_a_failed_case_leaves_its_neighbours_alone(backend):
     # No profile has a shape factor of 9.
-    mixed = rg.solve(plate(start=rg.Start(0.1, 1e-3, [1.5, 9.0])), [1.0], backend=backend, accuracy="fast")
+    mixed = rg.solve(
+        plate(start=rg.Start(0.1, 1e-3, [1.5, 9.0])), [1.0], backend=backend, accuracy="fast"
+    )
     alone = rg.solve(plate(start=rg.Start(0.1, 1e-3, 1.5)), [1.0], backend=backend, accuracy="fast")
     assert mixed.status.values.tolist() == [rg.Status.SOLVED, rg.Status.NOT_CONVERGED]
     assert np.isnan(mixed.cf[1]).all() and np.isnan(mixed.mean_cf[1])

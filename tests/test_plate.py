@@ -25,7 +25,9 @@ def test_each_accuracy_keeps_its_bound(shape):
         assert accuracy.largest_error(rg.solve(cases, accuracy.X, accuracy=name), exact) < bound
 
 
-@pytest.mark.parametrize("cases", [plate(surface=rg.Smooth()), plates("hemispheres", 8), plates("segments", 8)])
+@pytest.mark.parametrize(
+    "cases", [plate(surface=rg.Smooth()), plates("hemispheres", 8), plates("segments", 8)]
+)
 def test_convergence_is_of_second_order(cases):
     request, cpu = Request(np.array([0.6, 1.2, 2.4]), np.empty(0)), choose_backend("cpu")
     marcher = Marcher(request, RESOLUTIONS["standard"], "float64", cpu)
@@ -36,8 +38,12 @@ def test_convergence_is_of_second_order(cases):
     assert -np.polyfit(np.log(levels[:-1]), np.log(errors), 1)[0] == pytest.approx(2, abs=0.35)
 
 
-@pytest.mark.parametrize("surface", [rg.Smooth(), ROUGH, rg.PackedSpheres(diameter=2e-3), rg.SandGrain(height=1e-3)])
-@pytest.mark.parametrize("changes", [{}, {"fluid": rg.Air(), "velocity": 700.0}], ids=["slow", "supersonic"])
+@pytest.mark.parametrize(
+    "surface", [rg.Smooth(), ROUGH, rg.PackedSpheres(diameter=2e-3), rg.SandGrain(height=1e-3)]
+)
+@pytest.mark.parametrize(
+    "changes", [{}, {"fluid": rg.Air(), "velocity": 700.0}], ids=["slow", "supersonic"]
+)
 def test_the_momentum_and_energy_integrals_close(surface, changes):
     if changes and not isinstance(surface, rg.Smooth | rg.Hemispheres):
         changes = {"velocity": 150.0}
@@ -79,7 +85,9 @@ def test_results_are_smooth_along_an_input(changes):
 
 
 def test_results_ripple_by_under_a_thousandth_among_crowded_spheres():
-    cf = rg.solve(plate(surface=rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))), [0.5]).cf
+    cf = rg.solve(
+        plate(surface=rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))), [0.5]
+    ).cf
     assert abs(np.diff(np.log(cf.values.astype(float)), 2, axis=0)).max() / 2 < 1e-3
 
 
@@ -104,8 +112,20 @@ def test_shapes_that_coincide_give_the_same_flow():
 
     size = {"diameter": 1.27e-3, "spacing": 2.54e-3}
     assert error(cf(rg.SphericalSegments(**size, height=0.635e-3)), cf(ROUGH)) < 1e-4
-    assert error(cf(rg.Cones(**size, height=5e-4, apex_height=10.0)), cf(rg.Cylinders(**size, height=5e-4))) < 1e-3
-    assert error(cf(rg.Hemispheres(diameter=1.27e-3, spacing=5.08e-3, spanwise_spacing=1.27e-3)), cf(ROUGH)) < 1e-4
+    assert (
+        error(
+            cf(rg.Cones(**size, height=5e-4, apex_height=10.0)),
+            cf(rg.Cylinders(**size, height=5e-4)),
+        )
+        < 1e-3
+    )
+    assert (
+        error(
+            cf(rg.Hemispheres(diameter=1.27e-3, spacing=5.08e-3, spanwise_spacing=1.27e-3)),
+            cf(ROUGH),
+        )
+        < 1e-4
+    )
     assert error(cf(rg.Hemispheres(diameter=0.0, spacing=1e-3)), cf(rg.Smooth())) < 2e-3
 
 
@@ -117,7 +137,9 @@ def test_a_smooth_plate_follows_schultz_grunow():
 
 def test_reynolds_analogy_holds_on_a_smooth_wall_at_unit_prandtl_numbers():
     fluid = dataclasses.replace(AIR, prandtl=1.0)
-    result = rg.solve(plate(surface=rg.Smooth(), fluid=fluid, closure=rg.Closure(turbulent_prandtl=1.0)))
+    result = rg.solve(
+        plate(surface=rg.Smooth(), fluid=fluid, closure=rg.Closure(turbulent_prandtl=1.0))
+    )
     assert error(result.stanton, result.cf / 2) < 1e-3
 
 
@@ -127,7 +149,9 @@ def test_profiles_match_the_wall_values_and_the_thicknesses():
     assert error(result.profile_shear_stress[0], 0.6 * 58**2 * result.cf) < 1e-3
     assert error(result.profile_heat_flux[0], result.heat_flux) < 1e-3
     assert error(result.profile_temperature[[0, -1]], [315, 300]) < 1e-6
-    found = diagnostics.thicknesses(y=result.profile_y, velocity=result.profile_velocity, temperature=result.profile_temperature)
+    found = diagnostics.thicknesses(
+        y=result.profile_y, velocity=result.profile_velocity, temperature=result.profile_temperature
+    )
     for name in ("thickness", "momentum_thickness", "displacement_thickness", "enthalpy_thickness"):
         assert error(found[name], result[name]) < 0.005
 

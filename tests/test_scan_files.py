@@ -10,8 +10,12 @@ from saving import EVERY_STYLE, save
 import roughgpu as rg
 
 HEIGHTS = np.random.default_rng(0).normal(0, 2, (12, 7)).round(4)
-TRACE = "x [mm],z [µm]\n" + "".join(f"{0.005 * i:.4f},{z:.4f}\n" for i, z in enumerate(HEIGHTS.ravel()))
-POINTS = "x [µm],y [µm],z [nm]\n" + "".join(f"{2.5 * i:.1f},{4.0 * j:.1f},{z:.4f}\n" for (i, j), z in np.ndenumerate(HEIGHTS))
+TRACE = "x [mm],z [µm]\n" + "".join(
+    f"{0.005 * i:.4f},{z:.4f}\n" for i, z in enumerate(HEIGHTS.ravel())
+)
+POINTS = "x [µm],y [µm],z [nm]\n" + "".join(
+    f"{2.5 * i:.1f},{4.0 * j:.1f},{z:.4f}\n" for (i, j), z in np.ndenumerate(HEIGHTS)
+)
 MATRIX = "".join(",".join(f"{z:.4f}" for z in row) + "\n" for row in HEIGHTS)
 
 
@@ -21,7 +25,8 @@ def x3p(path, data=None, size=(12, 7), prologue=""):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(
             "scan/main.xml",
-            f'{prologue}<p:ISO5436_2 xmlns:p="urn:x"><Record1><Axes>{axes}</Axes></Record1><Record3>'
+            f"{prologue}<p:ISO5436_2 "
+            f'xmlns:p="urn:x"><Record1><Axes>{axes}</Axes></Record1><Record3>'
             f"<MatrixDimension><SizeX>{size[0]}</SizeX><SizeY>{size[1]}</SizeY></MatrixDimension>"
             "<DataLink><PointDataLink>bindata/data.bin</PointDataLink></DataLink></Record3></p:ISO5436_2>",
         )
@@ -34,7 +39,9 @@ def test_text_scans_however_they_are_saved(tmp_path, style):
     trace = rg.read_surface(save(tmp_path, TRACE, style))
     assert error(trace.heights, 1e-6 * HEIGHTS.ravel()) < 1e-12 and error(trace.step, 5e-6) < 1e-9
     points = rg.read_surface(save(tmp_path, POINTS, style))
-    assert error(points.heights, 1e-9 * HEIGHTS) < 1e-12 and error(points.step, [2.5e-6, 4e-6]) < 1e-9
+    assert (
+        error(points.heights, 1e-9 * HEIGHTS) < 1e-12 and error(points.step, [2.5e-6, 4e-6]) < 1e-9
+    )
     matrix = rg.read_surface(save(tmp_path, MATRIX, style), unit="um", step=1e-6)
     assert error(matrix.heights, 1e-6 * HEIGHTS) < 1e-12
 
@@ -54,7 +61,9 @@ def test_xyz_npy_and_x3p(tmp_path):
 def test_missing_points_are_nan(tmp_path):
     lines = TRACE.splitlines(keepends=True)
     lines[5], lines[9] = "", "0.0400,\n"
-    assert np.flatnonzero(np.isnan(rg.read_surface(save(tmp_path, "".join(lines))).heights)).tolist() == [4, 8]
+    assert np.flatnonzero(
+        np.isnan(rg.read_surface(save(tmp_path, "".join(lines))).heights)
+    ).tolist() == [4, 8]
 
 
 FAULTS = {

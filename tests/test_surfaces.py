@@ -21,7 +21,9 @@ def raster(points):
     """The Mississippi State plate, as a map of four by four elements."""
     step = 2.54e-3 / points
     x = (np.arange(4 * points) + 0.37) * step % 2.54e-3 - 1.27e-3
-    return rg.HeightMap(np.sqrt(np.maximum(0.635e-3**2 - x[:, None] ** 2 - x**2, 0)), step, wall="floor")
+    return rg.HeightMap(
+        np.sqrt(np.maximum(0.635e-3**2 - x[:, None] ** 2 - x**2, 0)), step, wall="floor"
+    )
 
 
 def field(**changes):
@@ -42,8 +44,14 @@ def test_halving_the_pixels_of_a_resolved_map_changes_little():
     "surface",
     [
         rg.ElementList(shape="hemisphere", diameter=[1.27e-3] * 3, area=3 * 2.54e-3**2),
-        rg.ElementList(shape=["hemisphere", "segment"], diameter=1.27e-3, height=0.635e-3, area=2 * 2.54e-3**2),
-        rg.DiameterTable(y=0.635e-3 * np.sin(np.linspace(0, np.pi / 2, 50)), diameter=1.27e-3 * np.cos(np.linspace(0, np.pi / 2, 50)), spacing=2.54e-3),
+        rg.ElementList(
+            shape=["hemisphere", "segment"], diameter=1.27e-3, height=0.635e-3, area=2 * 2.54e-3**2
+        ),
+        rg.DiameterTable(
+            y=0.635e-3 * np.sin(np.linspace(0, np.pi / 2, 50)),
+            diameter=1.27e-3 * np.cos(np.linspace(0, np.pi / 2, 50)),
+            spacing=2.54e-3,
+        ),
         rg.random_population(diameter=1.27e-3, spacing=2.54e-3, spread=0.0, seed=1),
     ],
     ids=["list", "mixed list", "table", "population"],
@@ -54,7 +62,9 @@ def test_tabulated_hemispheres_match_the_exact_ones(surface):
 
 def test_a_pair_of_traces_stands_for_a_map():
     scan = field(points=512)
-    along, across = (rg.HeightMap(heights.ravel(), 4e-5) for heights in (scan.heights.T, scan.heights))
+    along, across = (
+        rg.HeightMap(heights.ravel(), 4e-5) for heights in (scan.heights.T, scan.heights)
+    )
     assert error(flow(rg.TracePair(along=along, across=across)), flow(scan)) < 0.005
 
 
@@ -69,21 +79,39 @@ def test_the_flow_direction_turns_the_map():
 def test_each_case_can_have_its_own_surface_scale_or_patch():
     first, second = field(), field(seed=4, rq=2e-4)
     assert (flow(rg.stack_surfaces([first, second]))[:, 1] == flow(second)[:, 0]).all()
-    assert error(flow(first.scaled([1, 2]))[:, 1], flow(rg.HeightMap(2 * first.heights, 8e-5))[:, 0]) < 1e-4
-    assert (flow(first.patches(2, 2))[:, 1] == flow(rg.HeightMap(first.heights[:128, 128:], 4e-5))[:, 0]).all()
+    assert (
+        error(flow(first.scaled([1, 2]))[:, 1], flow(rg.HeightMap(2 * first.heights, 8e-5))[:, 0])
+        < 1e-4
+    )
+    assert (
+        flow(first.patches(2, 2))[:, 1] == flow(rg.HeightMap(first.heights[:128, 128:], 4e-5))[:, 0]
+    ).all()
 
 
 def test_statistics_of_a_sine():
     x = np.arange(10_000) * 1e-6
     found = rg.HeightMap(3e-6 * np.sin(2 * np.pi * x / 2e-4), 1e-6).statistics()
-    expected = {"ra": 6e-6 / np.pi, "rq": 3e-6 / 2**0.5, "rz": 6e-6, "kurtosis": 1.5, "effective_slope": 0.06, "correlation_length": np.arccos(0.2) / np.pi * 1e-4}
+    expected = {
+        "ra": 6e-6 / np.pi,
+        "rq": 3e-6 / 2**0.5,
+        "rz": 6e-6,
+        "kurtosis": 1.5,
+        "effective_slope": 0.06,
+        "correlation_length": np.arccos(0.2) / np.pi * 1e-4,
+    }
     assert error([found[name] for name in expected], list(expected.values())) < 0.005
     assert abs(found["skewness"]) < 1e-6
 
 
-@given(skewness=st.floats(-2, 2), seed=st.integers(0, 2**31), spectrum=st.sampled_from(["gaussian", "exponential"]))
+@given(
+    skewness=st.floats(-2, 2),
+    seed=st.integers(0, 2**31),
+    spectrum=st.sampled_from(["gaussian", "exponential"]),
+)
 def test_a_random_field_has_what_was_asked(skewness, seed, spectrum):
-    found = field(skewness=skewness, seed=seed, spectrum=spectrum, points=96, step=1.2e-4).statistics()
+    found = field(
+        skewness=skewness, seed=seed, spectrum=spectrum, points=96, step=1.2e-4
+    ).statistics()
     assert found["rq"] == pytest.approx(1e-4)
     assert found["skewness"] == pytest.approx(skewness, abs=1e-3)
     assert error(found["correlation_length"], 5e-4) < 0.2
@@ -91,7 +119,9 @@ def test_a_random_field_has_what_was_asked(skewness, seed, spectrum):
 
 def test_a_population_depends_only_on_its_own_seed():
     many = flow(rg.random_population(diameter=1e-3, spacing=3e-3, seed=np.arange(400)))
-    assert (many[:, 399] == flow(rg.random_population(diameter=1e-3, spacing=3e-3, seed=399))[:, 0]).all()
+    assert (
+        many[:, 399] == flow(rg.random_population(diameter=1e-3, spacing=3e-3, seed=399))[:, 0]
+    ).all()
     assert len(np.unique(many[0, :, 0])) > 390
 
 

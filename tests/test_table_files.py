@@ -8,20 +8,27 @@ from saving import EVERY_STYLE, save
 import roughgpu as rg
 
 EDGE = "s [mm],Ue [km/h]\n0.0,0.0\n12.5,36.0\n25.0,54.0\n50.0,72.0\n"
-CASES = "ID,Velocity [km/h],Diameter [µm],Wall temperature [°C]\n007,36.0,250.5,40.0\nB2,72.0,500.5,60.0\nC3,90.0,750.5,80.0\n"
+CASES = (
+    "ID,Velocity [km/h],Diameter [µm],Wall temperature "
+    "[°C]\n007,36.0,250.5,40.0\nB2,72.0,500.5,60.0\nC3,90.0,750.5,80.0\n"
+)
 # Potential flow round a cylinder of unit diameter, from its rear over the top, at 10 degrees.
 ANGLE = np.linspace(0, 2 * np.pi, 121)
 X, Y, SPEED = (1 + np.cos(ANGLE)) / 2, np.sin(ANGLE) / 2, 2 * (np.sin(ANGLE - 0.17) + np.sin(0.17))
 
 
 def lines(*columns, separator=","):
-    return "".join(separator.join(f"{value:.6f}" for value in row) + "\n" for row in zip(*columns, strict=True))
+    return "".join(
+        separator.join(f"{value:.6f}" for value in row) + "\n" for row in zip(*columns, strict=True)
+    )
 
 
 @pytest.mark.parametrize("style", EVERY_STYLE)
 def test_tables_however_they_are_saved(tmp_path, style):
     edge = rg.read_edge(save(tmp_path, EDGE, style))
-    np.testing.assert_allclose([edge.velocity.x, edge.velocity.values], [[0, 0.0125, 0.025, 0.05], [0, 10, 15, 20]])
+    np.testing.assert_allclose(
+        [edge.velocity.x, edge.velocity.values], [[0, 0.0125, 0.025, 0.05], [0, 10, 15, 20]]
+    )
     cases = rg.read_cases(save(tmp_path, CASES, style))
     assert cases.id.values.tolist() == ["007", "B2", "C3"]
     assert error(cases.velocity, [10, 20, 25]) < 1e-12
@@ -35,8 +42,18 @@ def test_a_body_is_split_at_its_stagnation_point(tmp_path, side, turn, kind):
     wake = lines([3.1415, 3.3], [1.0001, 1.2], [0, 0], [0.9, 0.95], separator="  ")
     text, more = {
         "cp": ("x/c,y/c,Cp\n" + lines(X, Y, 1 - SPEED**2), {}),
-        "dump": ("#  s  x  y  Ue/Vinf\n" + lines(ANGLE / 2, X, Y, SPEED, separator="  ") + wake, {}),
-        "cpwr": ("#  x  Cp\n" + lines(X, 1 - SPEED**2, separator="  "), {"coordinates": save(tmp_path, "Circle\n" + lines(X, Y, separator=" "), name="shape.dat")}),
+        "dump": (
+            "#  s  x  y  Ue/Vinf\n" + lines(ANGLE / 2, X, Y, SPEED, separator="  ") + wake,
+            {},
+        ),
+        "cpwr": (
+            "#  x  Cp\n" + lines(X, 1 - SPEED**2, separator="  "),
+            {
+                "coordinates": save(
+                    tmp_path, "Circle\n" + lines(X, Y, separator=" "), name="shape.dat"
+                )
+            },
+        ),
     }[kind]
     edge = rg.read_edge(save(tmp_path, text), side=side, velocity=10.0, chord=2.0, **more)
     assert error(edge.length, turn) < 0.002
@@ -46,7 +63,10 @@ def test_a_body_is_split_at_its_stagnation_point(tmp_path, side, turn, kind):
 
 def test_mach_numbers_need_a_total_temperature(tmp_path):
     path = save(tmp_path, "x [m],Mach\n0.0,1.0\n0.5,2.0\n1.0,2.0\n")
-    assert error(rg.read_edge(path, total_temperature=360).velocity.values[:2], [347.219, 567.006]) < 1e-5
+    assert (
+        error(rg.read_edge(path, total_temperature=360).velocity.values[:2], [347.219, 567.006])
+        < 1e-5
+    )
     with pytest.raises(rg.InputError, match="needs `total_temperature`"):
         rg.read_edge(path)
 

@@ -8,6 +8,45 @@ from typing import TYPE_CHECKING, Any
 
 from roughgpu.version import __version__
 
+if TYPE_CHECKING:
+    from roughgpu.analysis.roughness_function import equivalent_sand_height, roughness_function
+    from roughgpu.cases.along import Along
+    from roughgpu.cases.boundary_layer import BoundaryLayer
+    from roughgpu.cases.closure import Closure
+    from roughgpu.cases.ducts import Channel, Pipe
+    from roughgpu.cases.fluids import Air, Fluid, IdealGas
+    from roughgpu.cases.regimes import Laminar, Start, Transition, Tripped
+    from roughgpu.cases.walls import Adiabatic, ElementConduction, WallHeatFlux, WallTemperature
+    from roughgpu.errors import BackendError, InputError, RangeWarning
+    from roughgpu.readers.case_tables import read_cases
+    from roughgpu.readers.edges import read_edge
+    from roughgpu.readers.scans import read_surface
+    from roughgpu.solver.solve import solve
+    from roughgpu.solver.standalone import evaluate_closures, solve_tridiagonal
+    from roughgpu.solver.status import OutsideRange, Status
+    from roughgpu.study.calibration import calibrate
+    from roughgpu.study.export import export
+    from roughgpu.study.report import write_report
+    from roughgpu.study.run import rerun_failed, run_study
+    from roughgpu.study.sensitivity import local_sensitivities, sobol_indices
+    from roughgpu.study.statistics import outcomes, statistics
+    from roughgpu.study.store import open_store
+    from roughgpu.study.study import load_study
+    from roughgpu.surfaces.base import Smooth
+    from roughgpu.surfaces.fields import random_field
+    from roughgpu.surfaces.height_map import HeightMap, TracePair
+    from roughgpu.surfaces.populations import DiameterTable, ElementList, random_population
+    from roughgpu.surfaces.sand import SandGrain
+    from roughgpu.surfaces.shapes import (
+        Cones,
+        Cylinders,
+        Hemispheres,
+        PackedSpheres,
+        Spheres,
+        SphericalSegments,
+    )
+    from roughgpu.surfaces.sliced import stack_surfaces
+
 _PUBLIC = {
     "analysis.roughness_function": ["equivalent_sand_height", "roughness_function"],
     "cases.along": ["Along"],

@@ -23,7 +23,10 @@ def physical(valid: Any, name: str, values: Any, fix: str) -> Array:
         raise InputError(f"{name} is {values:g}: {fix}.")
     if (bad := ~valid & ~np.isnan(values)).any():
         first = ", ".join(map(str, np.unravel_index(bad.argmax(), bad.shape)))
-        message = f"{name} is {values[bad][0]:g} at index {first}, and {bad.sum():,} results are NaN: {fix}."
+        message = (
+            f"{name} is {values[bad][0]:g} at index {first}, and {bad.sum():,} results are NaN: "
+            f"{fix}."
+        )
         warnings.warn(message, RangeWarning, stacklevel=3)
     return np.where(valid, values, np.nan)
 

@@ -12,10 +12,19 @@ from roughgpu.analysis.arguments import formula, physical, within
 from roughgpu.arrays import Array, Number
 
 __all__ = [
-    "dipprey_sabersky", "kader_yaglom", "mills_hang", "norris", "owen_thomson", "prandtl_schlichting",
-    "sand_height_dirling", "sand_height_from_rms", "sand_height_from_skewness", "schultz_grunow",
-    "smooth_stanton", "vilemas_adomaitis",
-]  # fmt: skip
+    "dipprey_sabersky",
+    "kader_yaglom",
+    "mills_hang",
+    "norris",
+    "owen_thomson",
+    "prandtl_schlichting",
+    "sand_height_dirling",
+    "sand_height_from_rms",
+    "sand_height_from_skewness",
+    "schultz_grunow",
+    "smooth_stanton",
+    "vilemas_adomaitis",
+]
 
 
 def _slenderness(x: Array, sand_height: Array) -> Array:
@@ -30,7 +39,7 @@ def _log_reynolds(reynolds: Array) -> Array:
 
 @formula()
 def prandtl_schlichting(*, x: Number, sand_height: Number, mean: bool = False) -> Array:
-    """Local Cf of a fully rough plate, or its `mean` up to x (Jaffer, eq. 1). x / ks: 100 to 1e6."""
+    """Local or `mean` Cf of a fully rough plate (Jaffer, eq. 1). x / ks: 100 to 1e6."""
     ratio = _slenderness(x, sand_height)
     within("x / sand_height", ratio, 1e2, 1e6)
     return (1.89 + 1.62 * np.log10(ratio) if mean else 2.87 + 1.58 * np.log10(ratio)) ** -2.5
@@ -38,7 +47,7 @@ def prandtl_schlichting(*, x: Number, sand_height: Number, mean: bool = False) -
 
 @formula()
 def mills_hang(*, x: Number, sand_height: Number, mean: bool = False) -> Array:
-    """Local Cf of a fully rough plate, or its `mean` up to x (Jaffer, eq. 2). x / ks: 150 to 1.5e7."""
+    """Local or `mean` Cf of a fully rough plate (Jaffer, eq. 2). x / ks: 150 to 1.5e7."""
     ratio = _slenderness(x, sand_height)
     within("x / sand_height", ratio, 150, 1.5e7)
     return (

@@ -141,7 +141,7 @@ def temperature_defect(
     stanton: Number,
     wall_temperature: Number = None,
 ) -> tuple[Array, Array]:
-    """y u_tau / (Ue x enthalpy thickness), and the defect of T+ from its edge value (Awad, III.3)."""
+    """y u_tau / (Ue x enthalpy thickness), and the defect of T+ from the edge (Awad, III.3)."""
     (y, u, warm), friction = _along("y", y, velocity, temperature), _friction(cf=cf)
     found = thicknesses(y=y, velocity=u, temperature=warm, wall_temperature=wall_temperature)
     edge = 2 * friction / (reynolds_analogy(stanton=stanton, cf=cf) * np.asarray(cf))
@@ -180,7 +180,7 @@ def stanton_from_energy(
     excess: Any = 1.0,
     blowing_fraction: Any = 0.0,
 ) -> Array:
-    """St from the energy integral, for a wall `excess` warmer than the stream. The last axis is x."""
+    """St from the energy integral, for a wall `excess` warmer than the stream. x is axis -1."""
     x, thickness, u, excess, blowing = _along(
         "x", x, enthalpy_thickness, velocity, excess, blowing_fraction
     )

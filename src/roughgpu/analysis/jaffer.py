@@ -1,4 +1,4 @@
-"""Jaffer's correlations for a whole plate from its RMS height. Reynolds numbers are on its length."""
+"""Jaffer's correlations for a whole plate from its RMS height. Re is on its length."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def nusselt(*, reynolds: Number, prandtl: Number, rq: Number, length: Number) ->
 
 @formula(zero=("rq",))
 def scaled_colebrook(*, reynolds: Number, rq: Number, length: Number) -> Array:
-    """The Darcy factor, four times Cf, of the scaled Colebrook-White equation (eq. 7). Re from 22,000."""
+    """The Darcy factor, 4 Cf, of the scaled Colebrook-White equation (eq. 7). Re from 22,000."""
     within("reynolds", reynolds, 9.5 * 2300, np.inf)
     ratio = physical(rq < length, "rq / length", rq / length, "give a height below the length")
     # In closed form, through Wright's omega function.
@@ -112,5 +112,5 @@ def sand_geometry(*, glue: Number, cell_area: Number) -> dict[str, Array]:
 def admissible_height(
     *, velocity: Number, kinematic_viscosity: Number, schlichting: bool = False
 ) -> Array:
-    """Jaffer's bound on the tallest element that adds no drag (eq. 17), or Schlichting's (eq. 16)."""
+    """The tallest element that adds no drag, by Jaffer (eq. 17) or Schlichting (eq. 16)."""
     return (100 if schlichting else 30) * kinematic_viscosity / velocity

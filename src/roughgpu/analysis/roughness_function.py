@@ -1,4 +1,4 @@
-"""What a wall function needs to know of a surface, from a deep channel solved with and without it."""
+"""What a wall function needs of a surface, from a deep channel solved with and without it."""
 
 from __future__ import annotations
 
@@ -121,7 +121,7 @@ def equivalent_sand_height(
     closure: Closure | None = None,
     backend: str = "auto",
 ) -> Array:
-    """One height for each case. It falls slowly with k+, because the elements' drag coefficient does."""
+    """One height for each case. It falls slowly with k+, as the elements' drag coefficient does."""
     return roughness_function(surface, [k_plus], closure=closure, backend=backend)[
         "sand_height"
     ].values[:, 0]

@@ -19,7 +19,7 @@ def as_array(name: str, value: Any, most_dimensions: int = 1) -> Array:
         value = value.to_base_units().magnitude
     try:
         if np.ma.isMaskedArray(value):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         given = np.asarray(value)
         if given.dtype.kind not in "iufO" or value is None:
             raise TypeError
@@ -30,7 +30,8 @@ def as_array(name: str, value: Any, most_dimensions: int = 1) -> Array:
         ) from None
     if array.ndim > most_dimensions:
         raise InputError(
-            f"{name} has shape {array.shape}. Give one value for each case: flatten it with ravel()."
+            f"{name} has shape {array.shape}. Give one value for each case: "
+            "flatten it with ravel()."
         )
     array.flags.writeable = False
     return array

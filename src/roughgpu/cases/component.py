@@ -61,7 +61,8 @@ class Component:
         value = getattr(self, name)
         if not isinstance(value, kinds):
             raise InputError(
-                f"{type(self).__name__}.{name} cannot be {value!r:.60}. Give, for example, {example}."
+                f"{type(self).__name__}.{name} cannot be {value!r:.60}. "
+                f"Give, for example, {example}."
             )
 
     def _leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:

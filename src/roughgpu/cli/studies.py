@@ -83,11 +83,13 @@ def _run(study: Any, output: Path, overwrite: bool, **options: Any) -> Any:
     except (KeyboardInterrupt, OSError):
         if is_resumable(output):
             complain(
-                f"Stopped early. The same command{', without --overwrite,' * overwrite} goes on from here."
+                "Stopped early. "
+                f"The same command{', without --overwrite,' * overwrite} goes on from here."
             )
         raise
     say(
-        f"Wrote {output} in {time.perf_counter() - began:.1f} s on the {store.attrs['backend']} back end."
+        f"Wrote {output} in {time.perf_counter() - began:.1f} s on the {store.attrs['backend']} "
+        "back end."
     )
     return store, plot
 
@@ -115,7 +117,8 @@ def rerun(
 ) -> None:
     """Solve a store's failed cases again, at a finer resolution."""
     say(
-        f"Solved {rg.rerun_failed(study, store, backend=backend, threads=threads):,} cases again. Now:"
+        f"Solved {rg.rerun_failed(study, store, backend=backend, threads=threads):,} cases again. "
+        "Now:"
     )
     show_outcomes(rg.outcomes(store))
 

@@ -89,7 +89,8 @@ struct Canopy {
 };
 
 ROUTINE Canopy lay_canopy(const Batch& batch, Scratch work, const Geometry& geometry,
-                         const ElementLaws& laws, int cells, Real top, Real inner, Real curvature) {
+                          const ElementLaws& laws, int cells, Real top, Real inner,
+                          Real curvature) {
   Stretch stretch(top, inner, CANOPY_EVENNESS, Scalar(cells));
   Canopy canopy = {top, geometry.height};
   Slab slab;

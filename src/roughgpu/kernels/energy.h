@@ -69,7 +69,7 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
 // Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
 // If `damped`, only half of that change is made.
 ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
-                         const Layer& layer, Mask open, bool damped, WallState& result) {
+                          const Layer& layer, Mask open, bool damped, WallState& result) {
   WallLaw<MODEL> law = at.wall_law(layer.friction);
   WallState wall;
   assemble_energy(batch, work, at, laws, layer, law, open, wall);

@@ -58,14 +58,14 @@ INLINE Real select(Mask where, Real yes, Real no) {
 
 // Both return b where a is NaN. Against a constant, GCC would compare and blend instead.
 #if defined(__AVX__) && !defined(__clang__)
-#define EXTREME(name, instruction)                                                   \
-  INLINE Real name(Real a, Real b) {                                                 \
-    Vector result;                                                                   \
-    if constexpr (sizeof(Scalar) == 4)                                               \
-      asm(instruction "ps %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value));  \
-    else                                                                             \
-      asm(instruction "pd %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value));  \
-    return Real(result);                                                             \
+#define EXTREME(name, instruction)                                                  \
+  INLINE Real name(Real a, Real b) {                                                \
+    Vector result;                                                                  \
+    if constexpr (sizeof(Scalar) == 4)                                              \
+      asm(instruction "ps %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value)); \
+    else                                                                            \
+      asm(instruction "pd %2, %1, %0" : "=v"(result) : "v"(a.value), "v"(b.value)); \
+    return Real(result);                                                            \
   }
 EXTREME(minimum, "vmin")
 EXTREME(maximum, "vmax")

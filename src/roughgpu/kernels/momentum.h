@@ -115,8 +115,8 @@ INLINE void solve_borders(Form (&rows)[SIDES], Real (&change)[SIDES]) {
 }
 
 // Corrects the lanes in `open`, and returns the size of the correction.
-ROUTINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws& laws, Layer& layer,
-                             Mask open) {
+ROUTINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws& laws,
+                              Layer& layer, Mask open) {
   linearise_faces(work, at, layer);
   Real form_drag = MODEL == ELEMENTS ? linearise_drag(work, at, laws) : 0.0;
   Form stress = eliminate_momentum(work, at), above, edge, displacement;

@@ -26,7 +26,7 @@ struct Recorder {
   }
 
   ROUTINE void keep_profiles(Scratch work, const Station& at, Mask where, Real wall_shear,
-                            Real stress_scale, Real flux_scale) const {
+                             Real stress_scale, Real flux_scale) const {
     auto temperature = [&](int j) {
       return work(EXCESS, j) - at.gas.kinetic * square(work(VELOCITY, j));
     };
@@ -110,7 +110,7 @@ struct Recorder {
 
   // Friction and heat transfer at fixed places, by which two resolutions are compared.
   ROUTINE void write_probes(const Batch& batch, const Stepper& stepper, Mask due, Real x,
-                           Mask blank) const {
+                            Mask blank) const {
     Parabola at = parabola(stepper, x);
     Edge edge(batch, x);
     Real capacity = edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
@@ -169,7 +169,7 @@ struct Recorder {
   }
 
   ROUTINE void write_profiles(const Batch& batch, const Stepper& stepper, Mask due, Real x,
-                             Mask blank) const {
+                              Mask blank) const {
     Parabola at = parabola(stepper, x);
     Edge edge(batch, x);
     blank = blank | singular(batch, x);

@@ -35,7 +35,8 @@ class CaseTable:
             table.find(*[column.name][: bool(column.name)])
         if table.assumed_encoding and not all(cell.isascii() for row in rows for cell in row.cells):
             warnings.warn(
-                f"{path} is not UTF-8, and is read as Windows-1252. If names look wrong, give `encoding`.",
+                f"{path} is not UTF-8, and is read as Windows-1252. "
+                "If names look wrong, give `encoding`.",
                 stacklevel=2,
             )
         return CaseTable(table, rows)

@@ -34,7 +34,7 @@ GAMMA, GAS_CONSTANT = 1.4, 287.05
 
 @dataclass(frozen=True, eq=False)
 class EdgeFlow:
-    """One side's `velocity` against the distance along its wall, and the file's `x` at each point."""
+    """One side's `velocity` against the distance along its wall, and the file's `x` there."""
 
     velocity: Along
     x: Array
@@ -145,7 +145,8 @@ def _length(
         return values * _needed("chord", chord, column.title)
     if not (written := column.unit or unit):
         raise InputError(
-            f"it gives no unit for {column.title!r}. Give `chord` if it is in chords, or else `unit`."
+            f"it gives no unit for {column.title!r}. "
+            "Give `chord` if it is in chords, or else `unit`."
         )
     return units.convert(values, written, "m", f"its column {column.title!r}")
 
@@ -188,7 +189,10 @@ def _from_pressure(cp: Array, mach: float | None) -> Array:
 def _thickness(x: Array, coordinates: Any, scale: float) -> Array | None:
     """y at each point of a loop, from an aerofoil file that goes round the same way."""
     if coordinates is None:
-        message = "The file has no y, so x stands for the arc length, which is too short round the nose. Give `coordinates`."
+        message = (
+            "The file has no y, so x stands for the arc length, which is too short round the "
+            "nose. Give `coordinates`."
+        )
         warnings.warn(message, RangeWarning, stacklevel=3)
         return None
     with reading(coordinates, limits.TEXT_FILE_BYTES) as file:

@@ -115,7 +115,8 @@ def _roles(table: Table, count: int) -> list[int]:
         return [1, 0] if x == 1 or z == 0 else [0, 1]
     titles = ", ".join(column.title for column in table.columns)
     raise InputError(
-        f"a column is missing among {titles}. Name them x and z for a trace, or x, y and z for a map."
+        f"a column is missing among {titles}. "
+        "Name them x and z for a trace, or x, y and z for a map."
     )
 
 
@@ -137,7 +138,8 @@ def _from_columns(
         heights[values[-1] == 0] = np.nan
     if np.isnan(positions).any():
         raise InputError(
-            f"point {np.isnan(positions).any(axis=0).argmax() + 1} has no position. Mend or remove it."
+            f"point {np.isnan(positions).any(axis=0).argmax() + 1} has no position. "
+            "Mend or remove it."
         )
     if not axes:
         return heights, _noted_length(table, "step|spacing")
@@ -148,6 +150,7 @@ def _from_columns(
     found, stated = len(heights) * step * factors[0], _noted_length(table, "length")
     if stated and found + 2 * step * factors[0] < 0.995 * stated:
         raise InputError(
-            f"it is truncated: its header gives a length of {stated:g} m, but it ends after {found:g} m."
+            "it is truncated: "
+            f"its header gives a length of {stated:g} m, but it ends after {found:g} m."
         )
     return heights, step * factors[0]

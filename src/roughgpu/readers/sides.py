@@ -41,7 +41,8 @@ def with_signs(arc: Array, speed: Array) -> Array:
 
 def split(arc: Array, signed: Array, x: Array) -> list[tuple[Array, Array, Array, Array]]:
     """For each side from the stagnation point on: arc length, speed, x, and the points' numbers."""
-    signed = signed * np.sign(signed[0])
+    # The trailing edge may be a stagnation point too, so its own sign says nothing.
+    signed = signed * np.sign(signed[np.argmax(abs(signed) > 0.05 * abs(signed).max())])
     crossings = np.flatnonzero((signed[:-1] > 0) & (signed[1:] <= 0))
     if len(crossings) != 1:
         raise InputError(

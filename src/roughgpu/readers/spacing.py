@@ -35,7 +35,8 @@ def even_axis(positions: Array, name: str) -> tuple[Array, float]:
     if rises.min() > 0:
         multiples = rises / np.median(rises[rises < 1.5 * rises.min()])
         gaps = int((multiples > 1.5).sum())
-        if np.abs(multiples - np.round(multiples)).max() < 0.1 and not (rounded and gaps > 2):
+        whole = np.abs(multiples - np.round(multiples)).max() < 0.1
+        if whole and 2 * gaps < len(rises) and not (rounded and gaps > 2):
             limits.check_size(
                 f"points along {name}", multiples.sum(), limits.SCAN_POINTS, "Is a position wrong?"
             )

@@ -64,7 +64,8 @@ class Table:
     def check_width(self, row: Row, width: int) -> None:
         if len(row.cells) > width:
             raise InputError(
-                f"line {row.line} has {len(row.cells)} cells under {width} columns. Is a column's name "
+                f"line {row.line} has {len(row.cells)} cells under {width} columns. "
+                "Is a column's name "
                 "missing, or do commas both separate cells and mark decimals?"
             )
 

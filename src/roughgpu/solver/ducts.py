@@ -18,6 +18,7 @@ from roughgpu.solver.layout import Drive, Kernel
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import Resolution, wall_spacing
 from roughgpu.solver.status import OutsideRange, Status
+from roughgpu.surfaces.base import Model
 
 CRITICAL_REYNOLDS = 2_300
 TURBULENT_REYNOLDS = 4_000
@@ -58,13 +59,12 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
     geometries = [surface._geometry() for surface in duct._surfaces()]
     nodes = 2 * (resolution.canopy_cells + resolution.outer_cells) + 1
     walls, drive = len(geometries), Drive(DRIVES.index(duct._drive()))
-    variant = Variant(Kernel.DUCT, precision, *(geometry.model for geometry in geometries))
+    opposite = geometries[1].model if walls == 2 else Model.SMOOTH
+    variant = Variant(Kernel.DUCT, precision, geometries[0].model, opposite, pipe=walls == 1)
     rows = len(layout.DUCT) + walls * (
         len(layout.DUCT_WALL) + profiles * nodes * len(layout.DUCT_PROFILE)
     )
-    job = Job(
-        variant._replace(pipe=walls == 1), len(duct), rows, walls * nodes * len(layout.ARRAYS)
-    )
+    job = Job(variant, len(duct), rows, walls * nodes * len(layout.ARRAYS))
     job.options |= {
         "nodes": nodes,
         "canopy_cells": 2 * resolution.canopy_cells,

@@ -149,7 +149,8 @@ def _merged(parts: list[tuple[Array, xr.Dataset]], count: int, nodes: int | None
                 ]
                 blank = np.full(shape, np.nan if variable.dtype.kind == "f" else 0, variable.dtype)
                 result[name] = (variable.dims, blank, variable.attrs)
-            result[name].values[(places, *map(slice, variable.shape[1:]))] = variable.values
+            where: Any = (places, *map(slice, variable.shape[1:]))
+            result[name].values[where] = variable.values
     return result
 
 

@@ -44,7 +44,8 @@ def _match(title: str, name: str, inputs: dict[str, Input]) -> Input | None:
     found = found or [one for one in inputs.values() if _flat(one.name.rpartition(".")[2]) == name]
     if len(found) > 1:
         raise InputError(
-            f"its column {title!r} could be {' or '.join(one.name for one in found)}. Name it in full."
+            f"its column {title!r} could be {' or '.join(one.name for one in found)}. "
+            "Name it in full."
         )
     return found[0] if found else None
 
@@ -99,7 +100,8 @@ def bind_table(
                 name, [part for one in inputs for part in (one, one.rpartition(".")[2])], 1, 0.8
             ):
                 raise InputError(
-                    f"its column {title!r} is no input. Did you mean {near[0]!r}? If not, list it in table.carry."
+                    f"its column {title!r} is no input. Did you mean {near[0]!r}? "
+                    "If not, list it in table.carry."
                 )
             variable = (
                 re.sub(r"\W", "_", name, flags=re.ASCII).strip("_")[:60] or f"column_{index + 1}"
@@ -111,6 +113,7 @@ def bind_table(
             bound.carried[variable] = (title, table.texts(index))
         if not calibrating and all(one.column is None for one in inputs.values()):
             raise InputError(
-                "none of its columns names an input of the flow. Name them as in the study, such as velocity [m/s]."
+                "none of its columns names an input of the flow. "
+                "Name them as in the study, such as velocity [m/s]."
             )
     return bound

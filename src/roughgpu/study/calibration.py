@@ -60,7 +60,8 @@ def fit(
     )
     if not found.success:
         raise InputError(
-            "The fit does not settle. Start closer, fit fewer numbers, or give them a min and a max."
+            "The fit does not settle. "
+            "Start closer, fit fewer numbers, or give them a min and a max."
         )
     _, singular, directions = np.linalg.svd(found.jac, full_matrices=False)
     fixed = singular > WEAKEST * singular[0]
@@ -147,7 +148,8 @@ def calibrate(study: Any, *, backend: str = "auto") -> xr.Dataset:
     study = load_study(study)
     if not study.fitted or not study.table.rows or study.sampled:
         raise InputError(
-            "A calibration needs numbers marked { fit = first guess }, a table of measurements, and no distributions."
+            "A calibration needs numbers marked { fit = first guess }, a table of measurements, "
+            "and no distributions."
         )
     data, first = Measurements(study, backend), np.array([one.value for one in study.fitted])
     quantity, row = np.nonzero(data.known)
@@ -157,7 +159,8 @@ def calibrate(study: Any, *, backend: str = "auto") -> xr.Dataset:
         )
     if (missing := np.isnan(data.predicted(first[None])[0])).any():
         raise InputError(
-            f"With the first guesses, row {row[missing][0] + 1} of the table has no result: it is off the wall, separated or invalid."
+            f"With the first guesses, row {row[missing][0] + 1} of the table has no result: "
+            "it is off the wall, separated or invalid."
         )
     found = fit(
         data.residuals, first, np.array([one.bounds for one in study.fitted]), data.weighted

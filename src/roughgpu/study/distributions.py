@@ -69,7 +69,7 @@ class Distribution:
         return self.offset + self.factor * self.frozen.ppf(probability)
 
     def grid(self) -> Array:
-        """Even in probability: from end to end if it has ends, else at the middles of equal parts."""
+        """Even in probability: from end to end if it has ends, else the middles of equal parts."""
         ends = self.frozen.ppf([self.low, self.high])
         if np.isfinite(ends).all() and self.levels > 1 and hasattr(self.frozen.dist, "pdf"):
             return self.offset + self.factor * self.frozen.ppf(

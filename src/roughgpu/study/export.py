@@ -151,9 +151,8 @@ def _npz(source: Source, path: Path) -> None:
             )
             ranges = list(blocks(source.store.get(name, source.store["status"])))
             if _is_text(source.first[name]):  # a fixed width needs no pickle
-                dtype = np.dtype(
-                    f"U{max(1, *(max(map(len, source.store[name][block].values)) for block in ranges))}"
-                )
+                widths = (max(map(len, source.store[name][block].values)) for block in ranges)
+                dtype = np.dtype(f"U{max(1, *widths)}")
             with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
                 np.lib.format.write_array_header_2_0(
                     stream, {"descr": dtype.str, "fortran_order": False, "shape": shape}

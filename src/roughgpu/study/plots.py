@@ -50,11 +50,9 @@ def at_last(data: Any, counts: xr.DataArray) -> tuple[Any, str]:
     if "x" not in counts.dims:
         return data, ""
     index = int(np.flatnonzero(counts >= counts.max() / 2)[-1])
-    return data.isel(
-        x=index
-    ), f" at {place_label(counts.x).removesuffix(' (m)')} = {float(counts.x[index]):.4g}" + " m" * (
-        counts.x.attrs["units"] == "m"
-    )
+    place = f"{float(counts.x[index]):.4g}"
+    where = f" at x = {place} m" if counts.x.attrs["units"] == "m" else f" at x / L = {place}"
+    return data.isel(x=index), where
 
 
 @styled

@@ -74,7 +74,8 @@ def validated(model: Any, given: Any, prefix: str = "") -> Any:
     name = prefix + ".".join(map(str, fault["loc"]))
     if fault["type"] == "extra_forbidden":
         raise InputError(
-            f"{name} is not a known key. {suggest(fault['loc'][-1], _keys(model, fault['loc'][:-1]))}"
+            f"{name} is not a known key. "
+            f"{suggest(fault['loc'][-1], _keys(model, fault['loc'][:-1]))}"
         )
     if fault["type"] == "missing":
         raise InputError(f"{name} is missing. Add it.")

@@ -99,7 +99,7 @@ class Passes:
         they are kept; the origin of d; and a sample of the values with the extremes."""
         marks = np.unique([self.total, *2 ** np.arange(6, self.total.bit_length())])
         sums: Any = 0.0
-        kept, sample, origin = [], [], np.array(np.nan)
+        kept, sample, origin = [], list[Any](), np.array(np.nan)
         for cases, values in self:
             lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
             origin = np.where(np.isnan(origin), lowest, origin).astype(float)

@@ -14,6 +14,7 @@ import filelock
 import numpy as np
 import xarray as xr
 import zarr
+from zarr.codecs import BloscCodec
 
 from roughgpu.arrays import Array
 from roughgpu.errors import InputError
@@ -75,7 +76,8 @@ class Writer:
             raise InputError(f"{path} exists, and is not a roughgpu store. Choose another output.")
         if _finished_attributes(path) is not None and not overwrite:
             raise InputError(
-                f"{path} holds a finished study. Choose another output, or ask to overwrite it (--overwrite)."
+                f"{path} holds a finished study. "
+                "Choose another output, or ask to overwrite it (--overwrite)."
             )
         lines = [] if overwrite else _journal(path)
         if not lines:
@@ -85,7 +87,8 @@ class Writer:
         for key, what in MUST_MATCH.items():
             if self.provenance[key] != provenance[key]:
                 raise InputError(
-                    f"{path} was begun with another {what}. Restore that, choose another output, or overwrite it (--overwrite)."
+                    f"{path} was begun with another {what}. "
+                    "Restore that, choose another output, or overwrite it (--overwrite)."
                 )
         for leftover in path.rglob("*.partial"):
             leftover.unlink()
@@ -131,7 +134,7 @@ class Writer:
                 chunks=chunks,
                 dtype=str if text else variable.dtype,
                 fill_value={"f": np.nan, "O": ""}.get(variable.dtype.kind, 0),
-                compressors=zarr.codecs.BloscCodec(
+                compressors=BloscCodec(
                     cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle"
                 ),
                 dimension_names=[str(dim) for dim in variable.dims],
@@ -155,9 +158,8 @@ class Writer:
 
     def finish(self) -> None:
         zarr.Group.from_store(zarr.storage.LocalStore(self.path), attributes=self.provenance)
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # both that the journal is no array, and of the extension
+        # Zarr warns that the journal is no array, and that consolidation is an extension.
+        with warnings.catch_warnings(action="ignore"):
             zarr.consolidate_metadata(self.path)
         (self.path / JOURNAL).unlink()
 

@@ -60,10 +60,9 @@ class Study:
             if one.distribution is not None or one.column is not None
         ]
         self.design, self._mixing = self._design(), self._correlation()
-        # The order of the inputs matters, and comments do not.
-        self.fingerprint = hashlib.sha256(
-            json.dumps([self.settings.model_dump(), self.files], default=str).encode()
-        ).hexdigest()
+        # The order of the inputs matters. Comments do not, nor do settings that are added later.
+        essence = [self.settings.model_dump(exclude_defaults=True), self.files]
+        self.fingerprint = hashlib.sha256(json.dumps(essence, default=str).encode()).hexdigest()
 
     def __len__(self) -> int:
         return self.design.samples
@@ -84,7 +83,8 @@ class Study:
             samples = self.table.rows or math.prod(map(len, self._levels))
             if settings.samples not in (None, samples):
                 raise InputError(
-                    f"this {name} has {samples:,} cases, not {settings.samples:,}. Leave out samples."
+                    f"this {name} has {samples:,} cases, not {settings.samples:,}. "
+                    "Leave out samples."
                 )
         if name == "saltelli":
             if not self.sampled:
@@ -107,7 +107,8 @@ class Study:
             for name in both:
                 if name not in names or both[0] == both[1]:
                     raise InputError(
-                        f"correlation needs two different sampled inputs, not {name!r}. {suggest(name, names)}"
+                        f"correlation needs two different sampled inputs, not {name!r}. "
+                        f"{suggest(name, names)}"
                     )
             row, column = map(names.index, both)
             matrix[row, column] = matrix[column, row] = pair.value

@@ -50,7 +50,10 @@ def band_table(summary: xr.Dataset) -> TextTable:
             + cells
             + [f"{int(here['missing']):,}"]
         )
-    title = f"{label(summary.attrs, summary.attrs['variable'])} (±: {summary.attrs['confidence']:.0%} interval of the mean)"
+    title = (
+        f"{label(summary.attrs, summary.attrs['variable'])} (±: "
+        f"{summary.attrs['confidence']:.0%} interval of the mean)"
+    )
     return TextTable(title, header, rows)
 
 

@@ -48,7 +48,7 @@ class Input:
         return "input_" + re.sub(r"\W", "_", self.name)
 
     def build(self, values: Values) -> Any:
-        value = values.get(self.name, self.value)
+        value: Any = values.get(self.name, self.value)
         if self.options:  # the cases of one batch share their choices
             return self.options[int(np.ravel(value)[0])].build(values)
         return value

@@ -16,7 +16,8 @@ def read_number(given: Any, unit: str, name: str, difference: bool = False) -> f
         given = units.quantity(given, unit, name, difference)
     if isinstance(given, bool) or not isinstance(given, int | float) or not math.isfinite(given):
         raise InputError(
-            f'{name} cannot be {given!r:.60}. Give a finite number, or one with a unit such as "2 mm".'
+            f"{name} cannot be {given!r:.60}. "
+            'Give a finite number, or one with a unit such as "2 mm".'
         )
     return float(given)
 

@@ -68,7 +68,8 @@ def cluster_backend(client: Any, backend: str, threads: int | None, device: int 
     found = set(client.run(probe, backend, threads, device).values())
     if len(found) > 1 or any(version != __version__ for _, version in found):
         raise BackendError(
-            f"The workers differ in back end or version: {sorted(found)}. Install {__version__} on all, and name one back end."
+            f"The workers differ in back end or version: {sorted(found)}. "
+            f"Install {__version__} on all, and name one back end."
         )
     return found.pop()[0]
 
@@ -80,7 +81,8 @@ def on_cluster(
     from distributed import KilledWorker, wait
 
     # As a task, unlike scattered data, the study survives the death of the worker that holds it.
-    shared, waiting, flying = client.submit(_same, task, pure=False), iter(chunks), {}
+    shared, waiting = client.submit(_same, task, pure=False), iter(chunks)
+    flying: dict[Any, int] = {}
     try:
         while True:
             room = 2 * max(1, len(client.nthreads())) - len(flying)

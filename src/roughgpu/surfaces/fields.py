@@ -59,7 +59,8 @@ def random_field(
     power[0, 0] = 0
     if not (np.isfinite(power).all() and power.min() >= 0 and power.max() > 0):
         raise InputError(
-            "The spectrum must be finite, not negative, and have power at wavelengths from two steps "
+            "The spectrum must be finite, not negative, and have power at wavelengths from two "
+            "steps "
             "to the size of the field."
         )
 

@@ -106,11 +106,14 @@ class HeightMap(Irregular):
             heights, report = action(heights, *arguments)
             before, rq = rq, statistics.moments(heights)["rq"]
             reports.append(f"{report}: Rq {before:.4g} m to {rq:.4g} m")
-        heights = heights.reshape(self.heights.shape)
-        return dataclasses.replace(self, heights=heights, preparation=(*self.preparation, *reports))
+        return dataclasses.replace(
+            self,
+            heights=heights.reshape(self.heights.shape),
+            preparation=(*self.preparation, *reports),
+        )
 
     def patches(self, rows: int, columns: int = 1) -> Surface:
-        """A batch with one case for each patch. Their scatter is the scan's sampling uncertainty."""
+        """A batch with one case for each patch. Their scatter is the sampling uncertainty."""
         heights = self.heights.reshape(len(self.heights), -1)
         for name, count, size in zip(
             ("rows", "columns"), (rows, columns), heights.shape, strict=True

@@ -39,8 +39,8 @@ class RegularArray(Surface):
         require(2 * span >= diameter, f"{kind}.spanwise_spacing", span, fix)
 
     def _elements(self, shape: Shape, height: Track) -> Geometry:
-        lengths = (self.diameter, self.spacing, self._span())
-        return Geometry(Model.ELEMENTS, height, shape, *map(Track.of, lengths))
+        diameter, pitch, span = map(Track.of, (self.diameter, self.spacing, self._span()))
+        return Geometry(Model.ELEMENTS, height, shape, diameter, pitch, span)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,8 @@ class Spheres(RegularArray):
         if conduction.conductivity is not None:
             raise InputError(
                 "Spheres touch the wall at a point, where the conductive resistance is infinite. "
-                "Leave out ElementConduction.conductivity, and give all of it as contact_resistance."
+                "Leave out ElementConduction.conductivity, and give all of it as "
+                "contact_resistance."
             )
 
 

@@ -53,9 +53,8 @@ class Air(NamedTuple):
         fluid = rg.Fluid(
             density=1.2, viscosity=1.2 * self.viscosity, specific_heat=1e9, prandtl=0.71
         )
-        return rg.BoundaryLayer(
-            **{"temperature": 300.0, "fluid": fluid, "wall": rg.WallTemperature(315.0)} | arguments
-        )
+        usual = {"temperature": 300.0, "fluid": fluid, "wall": rg.WallTemperature(315.0)}
+        return rg.BoundaryLayer(**dict[str, Any](usual, **arguments))
 
 
 def columns(path: Path) -> Any:

@@ -26,9 +26,18 @@ HEADER = (
     "Calibrated on it",
 )
 OUTSIDE_FILES = (
-    "wieghardt.csv", "schlatter_orlu.csv", "stanford_1100.txt", "stanford_1300.txt", "stanford_2200.txt",
-    "andersen_blowing.csv", "andersen_suction.csv", "M2p5_Stat.dat", "M6Tw076_Stat.dat", "superpipe.csv", "nikuradse.csv",
-)  # fmt: skip
+    "wieghardt.csv",
+    "schlatter_orlu.csv",
+    "stanford_1100.txt",
+    "stanford_1300.txt",
+    "stanford_2200.txt",
+    "andersen_blowing.csv",
+    "andersen_suction.csv",
+    "M2p5_Stat.dat",
+    "M6Tw076_Stat.dat",
+    "superpipe.csv",
+    "nikuradse.csv",
+)
 
 
 def _sections(folder: Path) -> dict[str, list[Comparison]]:
@@ -59,7 +68,15 @@ def _row(one: Comparison) -> str:
         f"{100 * one.scores['mean']:.1f} %",
         f"{100 * one.errors[np.argmax(np.abs(one.errors))]:+.1f} %",
     )
-    return f"| {' | '.join((one.data, one.quantity, one.model, *errors, target, one.own_error, one.calibrated))} |"
+    cells = (one.data, one.quantity, one.model, *errors, target, one.own_error, one.calibrated)
+    return f"| {' | '.join(cells)} |"
+
+
+def _shown(group: list[Comparison]) -> list[Comparison]:
+    """Up to four of a data set's comparisons: the published model's, and the last variant's."""
+    if len(group) < 5:
+        return group
+    return group[1:3] + group[-1:] if len(group) > 7 else group[:2] + group[4:6]
 
 
 @styled
@@ -69,13 +86,7 @@ def _figure(comparisons: list[Comparison]) -> Figure:
     groups = [group for group in groups if len(group[0].x) > 2]
     figure, axes = panels(len(groups), 2, 2.9)
     for axis, group in zip(axes, groups, strict=True):
-        shown = (
-            group
-            if len(group) < 5
-            else group[1:3] + group[-1:]
-            if len(group) > 7
-            else group[:2] + group[4:6]
-        )
+        shown = _shown(group)
         for one, marker in zip(shown, "os^v", strict=False):
             axis.plot(
                 one.x,
@@ -125,4 +136,7 @@ def regenerate(data: Path, output: Path) -> str:
             old.split(BEGIN)[0] + "\n".join([*lines, "", END]) + old.split(END)[1], encoding="utf-8"
         )
     everything = [one for comparisons in sections.values() for one in comparisons]
-    return f"Wrote {page}: {len(everything)} comparisons, of which {sum(not one.met for one in everything)} miss their target."
+    return (
+        f"Wrote {page}: {len(everything)} comparisons, of which "
+        f"{sum(not one.met for one in everything)} miss their target."
+    )

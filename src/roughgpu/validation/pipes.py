@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 import roughgpu as rg
 from roughgpu.arrays import Array
@@ -18,6 +19,12 @@ def _friction(reynolds: Array, surface: Any) -> Array:
     return fine(
         rg.Pipe(diameter=1.0, velocity=reynolds * 1e-6, fluid=fluid, surface=surface)
     ).friction_factor.values
+
+
+def _prandtl(reynolds: Array) -> Array:
+    """The root of 1 / sqrt(f) = 2 log10(Re sqrt(f)) - 0.8."""
+    slope = 2 / np.log(10)
+    return (slope * special.lambertw(reynolds * 10**-0.4 / slope).real) ** -2
 
 
 def pipes(folder: Path) -> Iterator[Comparison]:
@@ -32,6 +39,16 @@ def pipes(folder: Path) -> Iterator[Comparison]:
         ("largest", 0.04),
         "",
         "outer length",
+        axis="Re",
+    )
+    reynolds = np.geomspace(5e3, 3e4, 6)
+    yield Comparison(
+        "Prandtl's smooth law, below the Superpipe's Re",
+        "mixing length",
+        "f",
+        reynolds,
+        _prandtl(reynolds),
+        _friction(reynolds, rg.Smooth()),
         axis="Re",
     )
     factor, ratio, reynolds = np.loadtxt(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -160,8 +161,8 @@ def transpiration(folder: Path) -> Iterator[Comparison]:
 
 def _dns(path: Path) -> tuple[dict[str, float], float]:
     """The header's conditions, and d(T/Tw)/dy+ at the wall: its heat flux has only one digit."""
-    lines, header = path.read_text().splitlines(), {}
-    for names, values in zip(lines, lines[1:], strict=False):
+    lines, header = path.read_text().splitlines(), dict[str, float]()
+    for names, values in itertools.pairwise(lines):
         if names.startswith(("# Minf  Uinf", "# x_a/delta_i  Retheta")):
             header |= {
                 name.split("(")[0]: float(value)
@@ -194,7 +195,7 @@ def compressible(folder: Path) -> Iterator[Comparison]:
         if heated:
             values["heat flux"] = (
                 "heat_flux",
-                -slope / 0.71 * density * edge * specific_heat * friction,
+                float(-slope / 0.71 * density * edge * specific_heat * friction),
             )
         else:
             values["adiabatic wall temperature"] = ("wall_temperature", wall)

@@ -76,7 +76,7 @@ def run(job: Job) -> Array:
     for side in sides:
         side.solve_heat(len(sides) / np.asarray(flow))
     warmth = sum(side.warmth for side in sides) / flow
-    status = np.where(~open_ & (abs(warmth) < HUGE_NUMBER), Status.SOLVED, Status.NOT_CONVERGED)
+    status = np.where(~open_ & (np.abs(warmth) < HUGE_NUMBER), Status.SOLVED, Status.NOT_CONVERGED)
     rows = [status, gradient + side_gradient, bulk, near.peak]
     for side in sides:
         rows += [

@@ -97,7 +97,7 @@ class DuctSide:
         )
 
     def _transport(self) -> tuple[Array, Array, Array, Array]:
-        """At the faces: the rise in velocity, the eddy viscosity, its slope, and the inner length."""
+        """At the faces: the rise in velocity, the eddy viscosity, its slope, the inner length."""
         grid, rise = self.grid, np.diff(self.velocity, axis=0)
         inner = self.law.length(grid.face_height, self.velocity[:-1] + 0.5 * rise, Properties())
         if self.job.variant.pipe:  # nearly a parabola across the pipe

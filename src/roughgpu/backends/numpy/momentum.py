@@ -72,7 +72,7 @@ def _solve_sides(at: Station, layer: Layer) -> tuple[Array, Array]:
 
 
 def _thickness(at: Station, offsets: Array) -> Array:
-    """The 99 % thickness for each side, as the integral of a smoothed step in the deficit's root."""
+    """The 99 % thickness for each side: the integral of a smoothed step in the deficit's root."""
     grid, sharpness = at.grid, at.job.number("edge_sharpness")
     outer, deficit = slice(grid.crest_node, grid.last), 1 - at.velocity[0]
     local, width = (1 - at.velocity[outer]) / deficit, grid.volume[outer].copy()

@@ -1,4 +1,4 @@
-"""Results at the requested x, from a parabola through the last three stations: recorder.h in arrays."""
+"""Results at the requested x, by a parabola through three stations: recorder.h in arrays."""
 
 from __future__ import annotations
 

@@ -46,7 +46,7 @@ class Layer:
 
 
 class Station:
-    """Lengths are in metres and velocities over Ue. "Excess" is total temperature less the edge's."""
+    """Lengths are in metres, velocities over Ue. "Excess" is total temperature less the edge's."""
 
     gas: Gas
     viscosity: Array
