@@ -118,7 +118,8 @@ class Writer:
 
     def _array(self, name: str, variable: xr.Variable) -> Any:
         if name not in self.arrays and (self.path / name / ROOT).exists():
-            self.arrays[name] = zarr.open_array(self.path / name, mode="r+")
+            with zarr.config.set({"array.write_empty_chunks": True}):  # as when it was made
+                self.arrays[name] = zarr.open_array(self.path / name, mode="r+")
         if name not in self.arrays:
             shape, chunks = (
                 tuple(

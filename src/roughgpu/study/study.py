@@ -59,7 +59,8 @@ class Study:
             for one in self.inputs.values()
             if one.distribution is not None or one.column is not None
         ]
-        self.design, self._mixing = self._design(), self._correlation()
+        self.design = self._design()
+        self._mixing = self._correlation()
         # The order of the inputs matters. Comments do not, nor do settings that are added later.
         essence = [self.settings.model_dump(exclude_defaults=True), self.files]
         self.fingerprint = hashlib.sha256(json.dumps(essence, default=str).encode()).hexdigest()

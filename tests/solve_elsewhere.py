@@ -1,0 +1,23 @@
+"""Solves some of features.py in a process of its own, with whatever compiler it is given.
+
+Arguments: the file for the results, the precision, then the features' names.
+"""
+
+import sys
+
+import features
+import numpy as np
+
+from roughgpu.backends import cpu
+from roughgpu.solver.job import Variant
+from roughgpu.solver.layout import Kernel
+
+path, precision, *names = sys.argv[1:]
+lanes, results = cpu.load(Variant(Kernel.TRIDIAGONAL, precision)).lane_count(), {}
+for name in names:
+    for count in (0, 1, lanes + 1):
+        cases = features.EVERYTHING[name]._take(np.arange(count) % 3)
+        result = features.solve(name, cases, backend="cpu", precision=precision, threads=1)
+        assert result.sizes["case"] == count
+    results[name] = result.cf.values[:3]
+np.savez(path, lanes=lanes, **results)
