@@ -17,7 +17,7 @@ lanes, results = cpu.load(Variant(Kernel.TRIDIAGONAL, precision)).lane_count(), 
 for name in names:
     for count in (0, 1, lanes + 1):
         cases = features.EVERYTHING[name]._take(np.arange(count) % 3)
-        result = features.solve(name, cases, backend="cpu", precision=precision, threads=1)
+        result = features.solve(name, cases, backend="cpu", precision=precision, accuracy="fast")
         assert result.sizes["case"] == count
     results[name] = result.cf.values[:3]
 np.savez(path, lanes=lanes, **results)

@@ -36,7 +36,7 @@ def elsewhere(path, names, precision="float32", **environment):
     assert done.returncode == 0, done.stderr[-3000:]
     with np.load(path) as found:
         for name in names:
-            expected = features.solve(name, backend="cpu", precision=precision).cf
+            expected = features.solve(name, backend="cpu", precision=precision, accuracy="fast").cf
             np.testing.assert_allclose(found[name], expected, rtol=1e-3)
         return found["lanes"]
 

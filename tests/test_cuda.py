@@ -1,6 +1,7 @@
 """What can be proved of the CUDA back end without a device."""
 
 import gpu_resources
+import gpu_speed
 import numpy as np
 import pytest
 import xarray as xr
@@ -99,3 +100,9 @@ def test_nvrtc_compiles_float64_and_its_doubles_are_seen():
     pytest.importorskip("cuda.bindings")
     variant = gpu_resources.FAMILIES["plate, elements"]._replace(precision="float64")
     assert gpu_resources.compiled(variant, "sm_80").double_instructions > 1000
+
+
+def test_the_gpu_benchmark_runs_and_finds_parity(stand_in):
+    stand_in()
+    figures = list(gpu_speed.figures(128))
+    assert len(figures) == 6 and not any(figure.missed for figure in figures)

@@ -74,6 +74,8 @@ FAULTS = {
     "truncated: its last line breaks off": TRACE[:-4],
     "last line of points is incomplete": POINTS.rsplit("\n", 3)[0] + "\n",
     "line 4, column .* is not a number": TRACE.replace(f"{HEIGHTS[0, 2]:.4f}", "1.2.3"),
+    "line 2, column .* '#DIV/0!' is not a number": TRACE.replace("0.0000,", "#DIV/0!,"),
+    "line 3, column .* 'about": TRACE.replace("0.0050,", "about 0.005,"),
     "not evenly spaced": TRACE.replace("0.0100,", "0.0125,"),
     "thousands separator": "x [um];z [nm]\n" + "".join(f"{i};1,{i}25\n" for i in range(9)),
     "the file is empty": "",

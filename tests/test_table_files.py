@@ -99,3 +99,10 @@ def test_momentum_thickness_on_the_naca_0012_follows_xfoil():
     cases = plate(length=edge.length, velocity=edge.velocity, surface=rg.Smooth(), fluid=COLD_AIR)
     found = rg.solve(cases, np.interp(places, edge.x, edge.velocity.x)).momentum_thickness[0]
     assert error(found, np.interp(places, chordwise, theta)) < 0.1
+
+
+def test_a_stray_separator_is_text_and_a_total_is_no_case(tmp_path):
+    cases = rg.read_cases(save(tmp_path, "id,U [m/s],d [mm]\nold;,1.5,2\nnew,2.5,3\nlast,3.5,4\n"))
+    assert cases.id.values.tolist() == ["old;", "new", "last"]
+    with pytest.raises(rg.InputError, match="line 5, 'Total', sums up"):
+        rg.read_cases(save(tmp_path, CASES + "Total,198,1501.5,180\n"))

@@ -20,6 +20,8 @@ from roughgpu.solver.layout import Kernel
 # Cases that a thread takes at a time. A multiple of every vector width.
 BLOCK = 256
 ALIGNMENT = 64
+# One block with fewer rows times steps than this ends too soon to be worth a thread.
+BRIEF = 4_000_000
 _loading = threading.Lock()
 
 
@@ -38,10 +40,13 @@ def _load(variant: Variant, environment: tuple[str | None, ...]) -> ctypes.CDLL:
     return library
 
 
+def _environment() -> tuple[str | None, ...]:
+    return tuple(map(os.environ.get, ("CXX", "ROUGHGPU_CXXFLAGS", "PATH")))
+
+
 def load(variant: Variant) -> ctypes.CDLL:
-    environment = tuple(map(os.environ.get, ("CXX", "ROUGHGPU_CXXFLAGS", "PATH")))
     with _loading:
-        return _load(variant, environment)
+        return _load(variant, _environment())
 
 
 def available_threads() -> int:
@@ -49,6 +54,11 @@ def available_threads() -> int:
 
 
 def describe() -> str:
+    return _describe(_environment())
+
+
+@functools.cache
+def _describe(environment: tuple[str | None, ...]) -> str:
     """Build a small kernel to prove that the back end works."""
     lanes = load(Variant(Kernel.TRIDIAGONAL, "float32")).lane_count()
     name = "ziglang" if "ziglang" in compiler.find_compiler() else compiler.find_compiler()[0]
@@ -75,6 +85,9 @@ def run(job: Job, threads: int | None = None) -> Array:
             end = min(begin + block, job.cases)
             library.solve_range(*pointers, scratch, job.cases, begin, end, ctypes.addressof(stop))
 
+    if job.cases <= block and job.scratch_rows * job.options.get("most_attempts", 1) < BRIEF:
+        work()
+        return outputs
     # The calling thread only waits, so that it is free to notice Ctrl-C.
     workers = max(1, min(workers, -(-job.cases // block)))
     with ThreadPoolExecutor(workers) as pool:

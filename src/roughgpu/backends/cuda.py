@@ -6,6 +6,8 @@ Two streams take turns, so one chunk's transfers overlap the other's march.
 from __future__ import annotations
 
 import functools
+import importlib.util
+import sys
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +29,15 @@ PINNED_BYTES = 2**29
 NO_CUPY = "CuPy is not installed. Install the package's `cuda12` or `cuda13` extra"
 
 
+@functools.cache
+def _installed() -> bool:
+    """Cached, because a failing import would cost a tenth of a single case's time."""
+    return importlib.util.find_spec("cupy") is not None
+
+
 def _cupy() -> Any:
+    if "cupy" not in sys.modules and not _installed():
+        raise BackendError(NO_CUPY)
     try:
         import cupy
     except ImportError as error:

@@ -57,7 +57,7 @@ class BoundaryLayer(Component):
         self._expect("conduction", ElementConduction | None, "ElementConduction(conductivity=1.0)")
         start = self._first_x()
         require(start < self.length, "Start.x", start, "start ahead of the flow's length")
-        for name, value in self._leaves():
+        for name, value in self._leaves:
             if isinstance(value, Along):
                 self._check_coverage(name, value)
         self._check_not_zero("velocity")

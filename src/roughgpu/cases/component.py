@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -45,6 +46,7 @@ class Component:
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
+        vars(self).pop("_leaves", None)
 
     def _convert(self, field: dataclasses.Field[Any], value: Any) -> Any:
         name = f"{type(self).__name__}.{field.name}"
@@ -65,19 +67,20 @@ class Component:
                 f"Give, for example, {example}."
             )
 
-    def _leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    @cached_property
+    def _leaves(self) -> list[tuple[str, Any]]:
         """Every per-case array and every Along inside, by its dotted name."""
-        for name in self._case_arrays:
-            yield prefix + name.lstrip("_"), getattr(self, name)
+        found = [(name.lstrip("_"), getattr(self, name)) for name in self._case_arrays]
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
             if isinstance(value, Component):
-                yield from value._leaves(f"{prefix}{field.name}.")
+                found += [(f"{field.name}.{name}", leaf) for name, leaf in value._leaves]
             elif "rule" in field.metadata and value is not None:
-                yield prefix + field.name, value
+                found.append((field.name, value))
+        return found
 
     def _sizes(self) -> Iterator[tuple[str, int]]:
-        for name, value in self._leaves():
+        for name, value in self._leaves:
             array = np.atleast_2d(value.values) if isinstance(value, Along) else value
             yield name, len(array) if array.ndim else 1
 

@@ -57,7 +57,7 @@ class Duct(Component):
         require(value != 0, f"{kind}.{self._drive()}", value, "nothing drives the flow; give more")
         if isinstance(self.fluid, IdealGas) and self.temperature is None:
             raise InputError(f"{kind} needs a temperature at which to take the gas's properties.")
-        for name, leaf in self._leaves():
+        for name, leaf in self._leaves:
             if isinstance(leaf, Along):
                 raise InputError(f"{kind}.{name} cannot vary along a fully developed duct.")
         for surface in self._surfaces():

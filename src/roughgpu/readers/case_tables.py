@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from roughgpu.readers.numbers import is_missing, is_number
 from roughgpu.readers.rows import Row
 from roughgpu.readers.table import Table, read_table
 
+SUMMARY_ROW = r"((grand )?totals?|sum|average):?"
+
 
 @dataclass(frozen=True)
 class CaseTable:
@@ -31,6 +34,11 @@ class CaseTable:
             raise InputError("it has no header. Name each column, with its unit in brackets.")
         for row in rows:
             table.check_width(row, len(table.columns))
+        if rows and re.fullmatch(SUMMARY_ROW, rows[-1].cells[0], re.IGNORECASE):
+            raise InputError(
+                f"line {rows[-1].line}, {rows[-1].cells[0]!r}, sums up the others. Remove it, "
+                "or rename it if it is a case."
+            )
         for column in table.columns:
             table.find(*[column.name][: bool(column.name)])
         if table.assumed_encoding and not all(cell.isascii() for row in rows for cell in row.cells):

@@ -54,7 +54,7 @@ def text_rows(text: str, separator: str | None) -> Iterator[Row]:
 
 
 def find_separator(text: str) -> str | None:
-    """The one that leaves most lines with several cells, and most of those cells numbers."""
+    """The one that splits most lines into several cells, with most of those cells numbers."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return declared[1]
     sample = "".join(list(lines_of(text[-SAMPLED_CHARACTERS:]))[-200:])
@@ -67,7 +67,7 @@ def find_separator(text: str) -> str | None:
         shares = [sum(map(is_number, cells)) / len(cells) for cells in rows if len(cells) > 1]
         # Tabs and semicolons are seldom there by chance; commas and spaces often are.
         weight = {",": 1.0, None: 0.9}.get(separator, 4.0)
-        return weight * sum(share + 0.5 for share in shares if share)
+        return weight * sum(share + 0.5 for share in shares if share) * len(shares)
 
     best = max(SEPARATORS, key=score)
     return best if score(best) else "\t"

@@ -133,6 +133,8 @@ def _from_columns(
     shared = _noted(table, "units?")
     factors = [unit_factor(axis.name, axis.unit or shared, unit) for axis in axes]
     values = table.numbers(roles + ([] if valid is None else [valid])).T
+    if axes:
+        values = values[:, ~np.isnan(values).all(axis=0)]
     positions, heights = values[: len(axes)], values[len(axes)] * factor
     if valid is not None:
         heights[values[-1] == 0] = np.nan

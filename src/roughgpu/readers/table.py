@@ -22,6 +22,8 @@ from roughgpu.readers.rows import Row, find_separator, lines_of, sheet_rows, tex
 
 # The header and the style of the numbers are looked for among this many rows, or cells.
 HEAD_ROWS, HEAD_CELLS = 2_000, 200_000
+# Labels such as #12 and a spreadsheet's errors such as #DIV/0! are no comments.
+COMMENT = re.compile(r"```|#(?!\d|N/?A\b|[A-Z/0]+[!?]$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.source():
-            if line >= self.first_line and not re.match(r"#(?![\dNn])", cells[0]):
+            if line >= self.first_line and not COMMENT.match(cells[0]):
                 yield Row(line, cells[self.indent :])
 
     def find(self, *names: str) -> int | None:
@@ -81,7 +83,7 @@ class Table:
                 lines_of(self.text.replace(self.decimal, ".")), self.first_line - 1, None
             )
             with contextlib.suppress(ValueError):  # whatever is not plain goes cell by cell
-                values = np.loadtxt(lines, delimiter=self.separator, ndmin=2)
+                values = np.loadtxt(lines, comments=None, delimiter=self.separator, ndmin=2)
                 if values.shape[1] == width and not np.isinf(values).any():
                     return values[:, wanted]
         rows = []
@@ -124,7 +126,25 @@ def _first_numeric_row(rows: list[Row]) -> int | None:
     first = next((index for index in range(len(rows)) if all(flags[index : index + 3])), None)
     while first and all(map(is_missing, rows[first - 1].cells)):
         first -= 1
-    return first
+    return first and _with_faulty_rows(rows, first)
+
+
+def _with_faulty_rows(rows: list[Row], first: int) -> int:
+    """A bad cell among the first rows must be reported, not taken for the end of a title."""
+    width = len(rows[first].cells)
+    for index in reversed(range(first)):
+        cells = rows[index].cells
+        if len(cells) != width:
+            break
+        if not any(map(is_number, cells)) and _names_a_column(cells):
+            below = rows[index + 1].cells
+            return index + 1 + (is_unit_row(below) and not any(map(is_number, below)))
+    above = rows[first - 1].cells
+    return first - (len(above) == width > 1 and is_number(above[0]))
+
+
+def _names_a_column(cells: list[str]) -> bool:
+    return any(unit or name in ("x", "s", "z") for _, name, unit in map(parse_column, cells))
 
 
 def _first_row_under_a_header(rows: list[Row]) -> int | None:

@@ -39,7 +39,7 @@ def _outputs(flow: BoundaryLayer, marcher: Marcher, rows: int) -> Any:
 
 def _parts(flow: BoundaryLayer, chosen: Array, checked: bool) -> list[Array]:
     """The chosen cases, in parts small enough to pack."""
-    points = 1 + sum(len(value.x) for _, value in flow._leaves() if isinstance(value, Along))
+    points = 1 + sum(len(value.x) for _, value in flow._leaves if isinstance(value, Along))
     points += 50 * (flow.start is not None) + 200 * (flow.conduction is not None) + 8 * checked
     cases = np.flatnonzero(chosen)
     size = max(16, PACKED_VALUES // points) if points > 1 else max(len(cases), 1)

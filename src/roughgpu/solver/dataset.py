@@ -19,9 +19,10 @@ def labelled(
     coordinates: dict[str, Array],
     relative: bool = False,
 ) -> xr.Dataset:
+    # A variable named after its dimension becomes a coordinate, with no alignment to pay for.
+    named = variables | {name: ((name,), values) for name, values in coordinates.items()}
     return xr.Dataset(
-        {name: (dims, values, attributes(name)) for name, (dims, values) in variables.items()},
-        {name: (name, values, attributes(name, relative)) for name, values in coordinates.items()},
+        {name: (dims, values, attributes(name, relative)) for name, (dims, values) in named.items()}
     )
 
 

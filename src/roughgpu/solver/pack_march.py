@@ -85,7 +85,7 @@ class Stream:
 def is_general(flow: BoundaryLayer) -> bool:
     extras = (flow.start, flow.blowing, flow.wake)
     return (
-        any(isinstance(value, Along) for _, value in flow._leaves())
+        any(isinstance(value, Along) for _, value in flow._leaves)
         or any(extra is not None for extra in extras)
         or not isinstance(flow.transition, Tripped)
         or flow.closure.damping_law == "kays-moffat"

@@ -32,7 +32,7 @@ class Study:
 
     def __init__(self, text: str, folder: Path, changes: dict[str, Any]) -> None:
         try:
-            given = tomllib.loads(text) | changes
+            given = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " ")) | changes
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
                 f'it is not valid TOML: {error}. A value with a unit needs quotes: "2 mm".'
