@@ -42,8 +42,10 @@ def tally(cases: Any, threads: int | None = None) -> tuple[Counter[str], float]:
     flagged, doubted = (
         (one.outside_range.values & rg.OutsideRange.UNRESOLVED) > 0 for one in (result, exact)
     )
+    stalled = (result.outside_range.values & rg.OutsideRange.STALLED_CANOPY) > 0
     compared = (solved | separated) & (truth != rg.Status.NOT_CONVERGED) & ~flagged
-    error = np.where(compared, errors(result, exact), 0)
+    every_error = np.where(compared, errors(result, exact), 0)
+    error = np.where(stalled, 0, every_error)
     finite = np.isfinite(result.cf + result.stanton + result.momentum_thickness).all("x").values
     counts = {
         "cases": len(cases),
@@ -54,6 +56,8 @@ def tally(cases: Any, threads: int | None = None) -> tuple[Counter[str], float]:
         "not converged": status == rg.Status.NOT_CONVERGED,
         "no reference": truth == rg.Status.NOT_CONVERGED,
         "flagged as unresolved": flagged,
+        "flagged only as stalled": stalled & ~flagged,
+        "  of them, over 1 %": stalled & (every_error > BOUND),
         "solved but not finite": solved & ~finite,
         "over 0.5 %": error > 0.005,
         "over 1 %": error > BOUND,

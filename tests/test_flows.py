@@ -140,3 +140,18 @@ def test_a_sample_of_the_whole_range_is_right_or_flagged(group):
     assert counts["solved"] + counts["separated"] == 32
     assert counts["flagged as unresolved"] <= 2 and not counts["solved but not finite"]
     assert largest < 0.01
+
+
+def test_a_canopy_that_stalls_the_flow_is_flagged():
+    dense = plate(surface=rg.Cylinders(diameter=1e-3, height=1e-3, spacing=[1.1e-3, 2e-3]))
+    laminar = plate(velocity=[58, 5], transition=rg.Transition(onset=0.05))
+    for cases in (dense, laminar):
+        flags = rg.solve(cases, accuracy="fast").outside_range & rg.OutsideRange.STALLED_CANOPY
+        assert (flags > 0).values.tolist() == [True, False]
+
+
+def test_a_hot_hypersonic_wake_keeps_its_momentum_thickness():
+    hot = {"fluid": rg.Air(pressure=[12.0, 25.0]), "wall": rg.WallTemperature(2400.0)}
+    cases = plate(length=1, wake=1, velocity=1830, temperature=250, surface=rg.Smooth(), **hot)
+    theta = rg.solve(cases, [1, 2]).momentum_thickness
+    assert error(theta[:, 1], theta[:, 0]) < 0.005

@@ -174,6 +174,10 @@ ROUTINE Real correct_momentum(Scratch work, const Station& at, const ElementLaws
     step = select(open, clamp(step, -0.25, 0.25), 0.0);
     largest = maximum(absolute(step), largest);
     if constexpr (GAS) step = minimum(step, 0.6 * positive(1.0 - work(VELOCITY, j)) + overshoot);
+    if constexpr (GAS && GENERAL) {  // a hot wake's slow core would swing about its solution
+      Real speed = absolute(work(VELOCITY, j));
+      assign(at.wake, step, clamp(step, -0.4 * speed - 1e-3, 0.6 * speed + 0.05));
+    }
     work(VELOCITY, j) += step;
     if constexpr (GAS) work(EXCESS, j) -= at.gas.wall_excess * step;
   }

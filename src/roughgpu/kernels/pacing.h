@@ -31,5 +31,7 @@ INLINE Real collapse(const Station& at, const Stepper& stepper, const Past& past
   if constexpr (MODEL != ELEMENTS) return 0.0;
   Real submerged = clamp(4.0 * at.canopy.crest / past.layer.thickness - 1.0, 0.0, 1.0);
   Real fall = -past.friction_trend * submerged * positive(1.0 - 2.0 * push(at, past, displacement));
-  return clamp(COLLAPSE_SHARPNESS * (fall - COLLAPSE / square_root(stepper.pace)), 0.0, 1.0);
+  // Finer marches go further into the dip, but not so far that they jump to another branch.
+  Real limit = minimum(COLLAPSE / square_root(stepper.pace), DEEPEST_COLLAPSE);
+  return clamp(COLLAPSE_SHARPNESS * (fall - limit), 0.0, 1.0);
 }

@@ -16,10 +16,11 @@ from roughgpu.cases.regimes import Transition
 from roughgpu.cases.walls import Adiabatic
 from roughgpu.solver import layout
 from roughgpu.solver.dataset import labelled, range_flags
-from roughgpu.solver.difficulty import doubts
+from roughgpu.solver.difficulty import doubts, stalls
 from roughgpu.solver.pack_march import Request, output_rows, result_names
 from roughgpu.solver.refinement import Marcher
 from roughgpu.solver.resolution import Resolution
+from roughgpu.solver.status import OutsideRange
 
 # Packing takes a few dozen float64 arrays of this many values at a time.
 PACKED_VALUES = 2**20
@@ -71,6 +72,7 @@ def solve_boundary_layers(
     summary = dict(zip(layout.SUMMARY, outputs[:first], strict=True))
     flags = range_flags(model, flow.closure, backend.to_host(summary["roughness_reynolds"]))
     flags |= np.nan_to_num(backend.to_host(summary.pop("doubts"))).astype(np.uint8)
+    flags[stalls(flow)] |= np.uint8(OutsideRange.STALLED_CANOPY)
     summary |= {
         "status": backend.to_host(summary["status"]).astype(np.int8),
         "outside_range": flags,

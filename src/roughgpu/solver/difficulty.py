@@ -12,9 +12,11 @@ import functools
 import numpy as np
 
 from roughgpu.arrays import Array, ordered_sum, ramp
+from roughgpu.cases.along import Along
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.closure import Closure
 from roughgpu.cases.fluids import IdealGas
+from roughgpu.cases.regimes import Laminar, Tripped
 from roughgpu.cases.walls import WallHeatFlux, WallTemperature
 from roughgpu.solver.pack_march import Stream, is_general
 from roughgpu.surfaces.base import Geometry, Model
@@ -27,6 +29,8 @@ TALLEST_ELEMENTS, TALLEST_SAND = (6.3e-4, 1e4), (1.5e-3, 1.7e4)
 DENSEST = 0.28  # frontal area over plan area
 HOTTEST = 2.2  # wall or total temperature over the edge's, in a gas
 CLOSURE_CHANGE = 0.3
+# Frontal over plan area; and the Reynolds number on height, in a layer that is held laminar.
+STALLING_DENSITY, STALLING_REYNOLDS = 0.6, 2e3
 
 
 def doubts(flow: BoundaryLayer) -> Array:
@@ -55,14 +59,47 @@ def doubts(flow: BoundaryLayer) -> Array:
     return np.broadcast_to(ramp(functools.reduce(np.maximum, shares), 1, 1.2), len(flow))
 
 
-def crowding(flow: BoundaryLayer) -> Array:
-    """From 0 to 1, as the canopy gets so dense that it converges irregularly behind the nose."""
-    return ramp(_frontal_density(flow.surface._geometry()), DENSEST, 1.2 * DENSEST)
+def irregularity(flow: BoundaryLayer) -> Array:
+    """From 0 to 1, for the kinds of case in which two coarse grids may agree by chance."""
+    geometry = flow.surface._geometry()
+    shares = [_frontal_density(geometry) / DENSEST]
+    if flow.blowing is not None:  # suction thins the conduction sublayer
+        shares.append(flow.fluid.prandtl / 15)
+    if isinstance(flow.fluid, IdealGas) and isinstance(flow.velocity, Along):
+        temperatures = Stream(flow).state(np.atleast_2d(flow.velocity.values).T)[0]
+        shares.append((temperatures.max(axis=0) / temperatures.min(axis=0) - 1) / 0.04)
+    tallness, reynolds = geometry.height.largest() / flow.length, _height_reynolds(flow)
+    if geometry.model == Model.ELEMENTS:  # a viscous canopy forgets the nose, or a step, slowly
+        least = 1e-4 if geometry.height.varies else 3e-3
+        shares.append(np.minimum(250 / (reynolds + 1), tallness / least))
+    if not isinstance(flow.transition, Tripped):
+        shares += [tallness / 1e-3, reynolds / 5e3]
+    return ramp(functools.reduce(np.maximum, shares), 1, 1.2)
 
 
 def caution(flow: BoundaryLayer) -> Array:
     """A factor on the estimated error. A measured start hides some of it."""
-    return np.maximum(1 + 2 * crowding(flow), 1 if flow.start is None else 1.6)
+    return np.maximum(1 + 3 * irregularity(flow), 1 if flow.start is None else 1.6)
+
+
+def stalls(flow: BoundaryLayer) -> Array:
+    """Where the flow among the elements stops or reverses. Marching past that is ill-posed: finer
+    grids jump between solutions, so no comparison of two can vouch for the result."""
+    geometry, regime = flow.surface._geometry(), flow.transition
+    stalled = _frontal_density(geometry) > STALLING_DENSITY
+    if geometry.model == Model.ELEMENTS and not isinstance(regime, Tripped):
+        # A predicted onset would have tripped the layer long before.
+        held = isinstance(regime, Laminar) or (
+            regime.onset is not None and regime.onset > flow._first_x()
+        )
+        stalled = stalled | (held & (_height_reynolds(flow) > STALLING_REYNOLDS))
+    return np.broadcast_to(stalled, len(flow))
+
+
+def _height_reynolds(flow: BoundaryLayer) -> Array:
+    stream = Stream(flow)
+    speed = stream.velocity.largest()
+    return flow.surface._geometry().height.largest() * speed / stream.state(speed)[2]
 
 
 def _frontal_density(geometry: Geometry) -> Array:

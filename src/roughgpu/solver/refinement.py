@@ -15,7 +15,7 @@ from roughgpu.backends.choice import Backend
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.walls import WallTemperature
 from roughgpu.solver import layout
-from roughgpu.solver.difficulty import caution, crowding
+from roughgpu.solver.difficulty import caution, irregularity
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import Resolution
@@ -61,7 +61,7 @@ class Marcher:
     def _refine(
         self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
     ) -> None:
-        weight = np.maximum(doubt * ramp(first_change, REFINE_FROM, REFINE_TO), crowding(flow))
+        weight = np.maximum(doubt * ramp(first_change, REFINE_FROM, REFINE_TO), irregularity(flow))
         # Where a coarse march stalls is partly chance, so separated cases are always refined.
         weight[probes[0] != Status.SOLVED] = 1
         level = 2
@@ -131,7 +131,8 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     ends = [np.where(np.isnan(rows[1]), 1, (rows[1] - start) / run) for rows in (coarse, fine)]
     reach = np.where(np.minimum(*ends) < 1, UPSTREAM * np.minimum(*ends), np.inf)
     places = np.linspace(layout.FIRST_PROBE, 1, layout.PROBES)[:, None]
-    clear = (places < reach) & (stress > WEAKEST * np.fmax.reduce(stress))
+    # A weak stress that a stronger one follows is that of a laminar run, and counts.
+    clear = (places < reach) & (stress > WEAKEST * np.fmax.accumulate(stress))
     # Where heat transfer passes through zero, its error counts against its size elsewhere.
     middle = np.isfinite(thermal).sum(axis=0, keepdims=True) // 2
     usual = np.take_along_axis(np.sort(thermal, axis=0), middle, 0)

@@ -24,3 +24,4 @@ class OutsideRange(IntFlag):
     LAYER_BELOW_CRESTS = 8
     TRANSITIONAL_DUCT = 16  # Reynolds number from 2,300 to 4,000
     UNRESOLVED = 32  # refining the grid did not settle the result
+    STALLED_CANOPY = 64  # the flow among the elements stops, where no march converges regularly

@@ -127,6 +127,8 @@ def correct_momentum(at: Station, layer: Layer, open_: Array) -> Array:
     if at.gas.variable:
         heating = (abs(at.gas.wall_excess) + 2 * at.gas.kinetic) / at.gas.edge_temperature
         step = np.fmin(step, 0.6 * positive(1 - at.velocity[:-1]) + 0.25 / (1 + heating))
+        speed = abs(at.velocity[:-1])
+        step = np.where(at.wake, clamp(step, -0.4 * speed - 1e-3, 0.6 * speed + 0.05), step)
         at.excess[:-1] -= at.gas.wall_excess * step
     at.velocity[:-1] += step
     return size

@@ -90,4 +90,5 @@ class Past:
         """Rises from 0 to 1 where drag stops the flow among dense, tall elements."""
         submerged = clamp(4 * at.grid.crest / self.layer.thickness - 1, 0, 1)
         fall = -self.friction_trend * submerged * positive(1 - 2 * push)
-        return clamp(layout.COLLAPSE_SHARPNESS * (fall - layout.COLLAPSE / np.sqrt(pace)), 0, 1)
+        limit = np.minimum(layout.COLLAPSE / np.sqrt(pace), layout.DEEPEST_COLLAPSE)
+        return clamp(layout.COLLAPSE_SHARPNESS * (fall - limit), 0, 1)
