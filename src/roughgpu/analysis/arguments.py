@@ -73,3 +73,14 @@ def formula(
         return checked
 
     return decorate
+
+
+def along(name: str, places: Any, *others: Any) -> list[Array]:
+    """Arrays of one shape, whose first must rise along the last axis."""
+    try:
+        arrays = np.broadcast_arrays(*(as_array(name, array, 32) for array in (places, *others)))
+    except ValueError:
+        raise InputError(f"Each array needs one value for each {name}.") from None
+    if arrays[0].ndim == 0 or arrays[0].shape[-1] < 3 or (np.diff(arrays[0]) <= 0).any():
+        raise InputError(f"{name} needs at least three values, in rising order.")
+    return list(arrays)

@@ -8,11 +8,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
-from roughgpu.analysis.arguments import formula, physical
+from roughgpu.analysis.arguments import along, formula, physical
+from roughgpu.analysis.log_law import fit_log_law
 from roughgpu.arrays import Array, Number
-from roughgpu.cases.checks import as_array, one_number
 from roughgpu.errors import InputError
 
 __all__ = [
@@ -20,19 +20,6 @@ __all__ = [
     "reynolds_analogy", "side_wall_correction", "stanton_from_energy", "temperature_defect",
     "thicknesses", "velocity_defect",
 ]  # fmt: skip
-
-KAPPA, SMOOTH_INTERCEPT, ROUGH_INTERCEPT = 0.4, 5.5, 8.48
-
-
-def _along(name: str, places: Any, *others: Any) -> list[Array]:
-    """Arrays of one shape, whose first must rise along the last axis."""
-    try:
-        arrays = np.broadcast_arrays(*(as_array(name, array, 32) for array in (places, *others)))
-    except ValueError:
-        raise InputError(f"Each array needs one value for each {name}.") from None
-    if arrays[0].ndim == 0 or arrays[0].shape[-1] < 3 or (np.diff(arrays[0]) <= 0).any():
-        raise InputError(f"{name} needs at least three values, in rising order.")
-    return list(arrays)
 
 
 def _each(value: Any) -> Array:
@@ -62,7 +49,7 @@ def thicknesses(
     A profile that starts above y = 0 is joined straight to the wall, and its `temperature` needs
     a `wall_temperature`.
     """
-    y, u, rho, opening, warm = _along(
+    y, u, rho, opening, warm = along(
         "y", y, velocity, density, open_fraction, 0.0 if temperature is None else temperature
     )
     if (y < 0).any() or (
@@ -127,7 +114,7 @@ def _friction(*, cf: Number) -> Array:
 
 def velocity_defect(*, y: Any, velocity: Any, cf: Number) -> tuple[Array, Array]:
     """y over Clauser's thickness, and (Ue - u) / u_tau (Awad, section III.2.6)."""
-    (y, u), friction = _along("y", y, velocity), _friction(cf=cf)
+    (y, u), friction = along("y", y, velocity), _friction(cf=cf)
     scale = thicknesses(y=y, velocity=u)["displacement_thickness"] / friction
     return y / _each(scale), (1 - u / u[..., -1:]) / _each(friction)
 
@@ -142,7 +129,7 @@ def temperature_defect(
     wall_temperature: Number = None,
 ) -> tuple[Array, Array]:
     """y u_tau / (Ue x enthalpy thickness), and the defect of T+ from the edge (Awad, III.3)."""
-    (y, u, warm), friction = _along("y", y, velocity, temperature), _friction(cf=cf)
+    (y, u, warm), friction = along("y", y, velocity, temperature), _friction(cf=cf)
     found = thicknesses(y=y, velocity=u, temperature=warm, wall_temperature=wall_temperature)
     edge = 2 * friction / (reynolds_analogy(stanton=stanton, cf=cf) * np.asarray(cf))
     return y * _each(friction / found["enthalpy_thickness"]), _temperature_deficit(
@@ -165,7 +152,7 @@ def cf_from_momentum(
     blowing_fraction: Any = 0.0,
 ) -> Array:
     """Cf from the momentum integral of a plane, incompressible layer. Here the last axis is x."""
-    x, theta, shape, u, blowing = _along(
+    x, theta, shape, u, blowing = along(
         "x", x, momentum_thickness, shape_factor, velocity, blowing_fraction
     )
     u = physical(u > 0, "velocity", u, "give values above zero")
@@ -181,7 +168,7 @@ def stanton_from_energy(
     blowing_fraction: Any = 0.0,
 ) -> Array:
     """St from the energy integral, for a wall `excess` warmer than the stream. x is axis -1."""
-    x, thickness, u, excess, blowing = _along(
+    x, thickness, u, excess, blowing = along(
         "x", x, enthalpy_thickness, velocity, excess, blowing_fraction
     )
     scale = physical(
@@ -191,58 +178,6 @@ def stanton_from_energy(
         "give a flow and a heated or cooled wall",
     )
     return _slope(thickness * u * excess, x) / scale - blowing
-
-
-def fit_log_law(
-    *,
-    y: Any,
-    velocity: Any,
-    kinematic_viscosity: float,
-    friction_velocity: float | None = None,
-    origin: float | None = None,
-) -> dict[str, float]:
-    """Fit one profile's logarithmic part (1983 report, eqs. A-12 to A-19).
-
-    Gives `friction_velocity`, the wall's `origin` in y, `velocity_shift`, the fully rough
-    `sand_height` and the `rms_error`. Give either of the first two if it is known: they trade
-    off against each other, so a fit of both is very sensitive to noise.
-    """
-    (y, u), viscosity = (
-        _along("y", y, velocity),
-        one_number("kinematic_viscosity", kinematic_viscosity),
-    )
-    if y.ndim > 1 or not np.isfinite(y + u).all() or u[-1] <= u[0]:
-        raise InputError("Give one profile of finite values, in which the velocity rises with y.")
-
-    def line(shift: float) -> tuple[float, float, float]:
-        logs = np.log(y - shift) / KAPPA
-        slope = (
-            np.polyfit(logs, u, 1)[0]
-            if friction_velocity is None
-            else one_number("friction_velocity", friction_velocity)
-        )
-        return slope, float(np.mean(u - slope * logs)), float(np.std(u - slope * logs))
-
-    if origin is None:
-        span = np.log(np.ptp(y))
-        best = optimize.minimize_scalar(
-            lambda log: line(y[0] - np.exp(log))[2],
-            bounds=(span - 12, span + 1),
-            options={"xatol": 1e-9},
-        )
-        origin = y[0] - np.exp(best.x)
-    elif one_number("origin", origin, "finite") >= y[0]:
-        raise InputError(f"origin is {origin:g}: give a place below the first y.")
-    friction, intercept, scatter = line(origin)
-    return {
-        "friction_velocity": float(friction),
-        "origin": float(origin),
-        "velocity_shift": float(
-            SMOOTH_INTERCEPT + np.log(friction / viscosity) / KAPPA - intercept / friction
-        ),
-        "sand_height": float(np.exp(KAPPA * (ROUGH_INTERCEPT - intercept / friction))),
-        "rms_error": scatter,
-    }
 
 
 @formula()

@@ -12,7 +12,8 @@ from roughgpu.arrays import Array
 from roughgpu.backends.choice import choose_backend
 from roughgpu.errors import InputError
 from roughgpu.study.batches import plan, solve_values
-from roughgpu.study.statistics import group_sums, labelled_like, numeric_variable
+from roughgpu.study.passes import group_sums
+from roughgpu.study.statistics import labelled_like, numeric_variable
 from roughgpu.study.store import blocks, design_of, open_store
 from roughgpu.study.study import load_study
 
