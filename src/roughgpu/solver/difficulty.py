@@ -72,6 +72,9 @@ def irregularity(flow: BoundaryLayer) -> Array:
     if geometry.model == Model.ELEMENTS:  # a viscous canopy forgets the nose, or a step, slowly
         least = 1e-4 if geometry.height.varies else 3e-3
         shares.append(np.minimum(250 / (reynolds + 1), tallness / least))
+    if geometry.model == Model.ELEMENTS and isinstance(flow.fluid, IdealGas):  # as does a hot one
+        heating = flow._total_temperature() / flow.temperature
+        shares.append(np.minimum(heating / 2.5, tallness / 1e-3))
     if not isinstance(flow.transition, Tripped):
         shares += [tallness / 1e-3, reynolds / 5e3]
     return ramp(functools.reduce(np.maximum, shares), 1, 1.2)

@@ -26,7 +26,7 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 # A second-order error is a third of the change from half the resolution. Refinement sets in, and
 # is complete, where that change is these multiples of the error allowed.
 REFINE_FROM, REFINE_TO = 1.4, 1.8
-FASTEST_FALL = 5
+FASTEST_FALL = 4
 # Close to separation no resolution gives a small relative error.
 UPSTREAM, WEAKEST = 0.9, 0.07
 
