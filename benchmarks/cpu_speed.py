@@ -115,7 +115,7 @@ def threads_and_latency() -> Iterator[Figure]:
     command = [sys.executable, "-m", "roughgpu"]
     yield Figure(
         "roughgpu --help",
-        in_turn({1: lambda: in_a_process([*command, "--help"])})[1],
+        float(np.median([in_a_process([*command, "--help"])[0] for _ in range(9)])),
         "s",
         most=0.5,
     )

@@ -5,9 +5,19 @@ from __future__ import annotations
 import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+# A process inherits its parent's peak memory, so commands start from this small one.
+LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - began)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Figure(NamedTuple):
@@ -44,18 +54,14 @@ def in_turn(works: dict[Any, Callable[[], object]], rounds: int = 9) -> dict[Any
 
 def in_a_process(arguments: list[Any], **environment: str) -> tuple[float, float, str]:
     """The seconds, the peak gigabytes and the output of a command."""
-    began = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, arguments)),
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(output)
+    command = [sys.executable, "-S", "-c", LAUNCHER, *map(str, arguments)]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    *lines, taken, size = done.stdout.splitlines()
     # Linux counts kibibytes, and macOS bytes.
-    size = usage.ru_maxrss * (1 if os.uname().sysname == "Darwin" else 1024)
-    return time.perf_counter() - began, size / 1e9, output
+    return (
+        float(taken),
+        int(size) * (1 if sys.platform == "darwin" else 1024) / 1e9,
+        "\n".join(lines),
+    )

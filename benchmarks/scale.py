@@ -27,7 +27,7 @@ def _solve(cases: Any, x: Any) -> float:
     return seconds(lambda: rg.solve(cases, x, backend="cpu"))
 
 
-def figures() -> Iterator[Figure]:
+def flat_cost() -> Iterator[Figure]:
     small = plates("hemispheres", 10**4)
     first = in_turn({1: lambda: _solve(small, [1.2, 2.4])})[1] / len(small)
     for count in (10**5, 10**6, 10**7):
@@ -35,6 +35,9 @@ def figures() -> Iterator[Figure]:
         yield Figure(
             f"cost per case at {count:,} over that at 10,000", each / first, "x", most=1.15
         )
+
+
+def studies() -> Iterator[Figure]:
     study = rg.load_study(STUDY, samples=10**6)
     bare = _solve(
         study.template.build(study.values(np.arange(len(study)))), np.linspace(0.1, 2.4, 24)
@@ -47,3 +50,8 @@ def figures() -> Iterator[Figure]:
     yield Figure("run, a million cases: peak memory", small_size, "GB", most=1)
     yield Figure("run, ten million cases: peak memory", size, "GB", most=1)
     yield Figure("run, ten million cases: time over a million", ten_million / million, "x", most=11)
+
+
+def figures() -> Iterator[Figure]:
+    yield from flat_cost()
+    yield from studies()

@@ -23,17 +23,25 @@ from roughgpu.study.outputs import check_free, replacing
 def show_statistics(
     store: Any, names: list[str] | None, plot: Path | None, overwrite: bool, **options: Any
 ) -> None:
-    from roughgpu.study import plots
-    from roughgpu.study.statistics import main_variables
-    from roughgpu.study.summary import band_table
+    from concurrent.futures import ThreadPoolExecutor
+
+    from roughgpu.study.statistics import main_variables, statistics
 
     for name in names or []:
         if name.startswith("profile_"):
             raise rg.InputError(
                 f"{name} does not fit a table. Use roughgpu.statistics from Python."
             )
-    summaries = [rg.statistics(store, name, **options) for name in names or main_variables(store)]
-    show_outcomes(rg.outcomes(store))
+    with ThreadPoolExecutor(2) as pool:
+        pending = pool.map(
+            lambda name: statistics(store, name, **options), names or main_variables(store)
+        )
+        # Matplotlib loads meanwhile.
+        from roughgpu.study import plots
+        from roughgpu.study.summary import band_table
+
+        show_outcomes(rg.outcomes(store))
+        summaries = list(pending)
     for summary in summaries:
         show_table(band_table(summary))
     if plot and summaries:

@@ -86,7 +86,7 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
         viscosity=viscosity,
         start_friction=friction,
         wall_spacing=np.where(turbulent > 0, spacing, duct._size()),
-        tolerance=1e-11 if precision == "float64" else 3e-5,
+        tolerance=1e-11 if precision == "float64" else 1.5e-4,
     )
     pack_closure(job, duct.closure, duct.fluid.prandtl)
     for prefix, geometry in zip(("", "opposite_"), geometries, strict=False):

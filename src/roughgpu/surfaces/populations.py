@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from roughgpu import limits
-from roughgpu.arrays import Array, Number, ordered_sum
+from roughgpu.arrays import Array, Number
 from roughgpu.cases.checks import as_array, as_seeds, check_range, common_count, one_number, require
 from roughgpu.errors import InputError, choose
 from roughgpu.surfaces.base import LEVELS, Shape, Surface
@@ -47,12 +47,16 @@ def _heights(shape: str, diameter: Array, height: Array | None) -> Array:
 
 def _tabulate(shape: str, diameter: Array, height: Array, area: Array, crest: Array) -> Array:
     """Tables for elements shaped (element, case) that stand on a plan `area`."""
-    lengths, rows = [height, diameter, area, np.ones(1), height], []
+    diameter, height = np.broadcast_arrays(diameter, height)
+    case = np.broadcast_to(np.arange(len(crest)), height.shape).ravel()
+    diameter, height, rows = diameter.ravel(), height.ravel(), []
     for share in LEVEL_SHARES:
-        _, count, width = section(
-            SHAPES[shape][0], lengths, np.empty(0), share * crest + np.zeros_like(height)
-        )
-        rows.append([ordered_sum(row) for row in sums(count, width)])
+        # Only the elements that reach a level count there. bincount adds them in their order.
+        reach = height > share * crest[case]
+        diameter, height, case = diameter[reach], height[reach], case[reach]
+        lengths = [height, diameter, np.ones(1), np.ones(1), height]
+        _, count, width = section(SHAPES[shape][0], lengths, np.empty(0), share * crest[case])
+        rows.append([np.bincount(case, row, len(crest)) / area for row in sums(count, width)])
     return np.array(rows).T
 
 
