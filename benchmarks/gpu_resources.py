@@ -113,7 +113,7 @@ def bytes_per_case(variant: Variant) -> str:
 
 def main() -> int:
     tasks = [(name, architecture) for name in FAMILIES for architecture in ("sm_80", "sm_90")]
-    print(f"{'':37}registers  spills  local  doubles  occupancy  moved  scratch (bytes per case)")
+    print(f"{'':41}registers  spills  local  doubles  occupancy  moved  scratch (bytes per case)")
     failed = False
     with ProcessPoolExecutor() as pool:
         results = [pool.submit(compiled, FAMILIES[name], target) for name, target in tasks]
@@ -121,7 +121,7 @@ def main() -> int:
             found = result.result()
             failed |= bool(found.spilled_bytes or found.double_instructions)
             figures = "{:9}{:8}{:7}{:9}".format(*found) + f"{found.occupancy:11.0%}"
-            print(f"{name:31}{architecture} {figures}{bytes_per_case(FAMILIES[name])}", flush=True)
+            print(f"{name:35}{architecture} {figures}{bytes_per_case(FAMILIES[name])}", flush=True)
     return int(failed)
 
 

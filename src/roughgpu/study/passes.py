@@ -80,7 +80,9 @@ class Passes:
         """Counts shaped (group, level, column)."""
         counts: Any = 0.0
         for cases, values in self:
-            counts = counts + np.stack(
-                [group_sums(self.design, cases, values > level) for level in levels], axis=1
+            sums = [group_sums(self.design, cases, values > level) for level in levels]
+            groups = self.design.groups(cases[:1])[1]
+            counts = counts + np.reshape(sums, (len(levels), groups, values.shape[1])).swapaxes(
+                0, 1
             )
         return counts

@@ -123,8 +123,8 @@ def statistics(
         )
         wanted = shares[:, None] + np.zeros_like(count)
         found = _at_ranks(ranks, wanted)
-        levels = np.vstack([found, limits[:, None] + np.zeros_like(count), running[-1:]])
-        above = passes.above(levels)[:, :-1]
+        levels = np.vstack([found, limits[:, None] + np.zeros_like(count)])
+        above = passes.above(levels)
         width, exceeding = (
             half_width(above, counts[:, None], confidence),
             above.sum(axis=0)[len(shares) :],
