@@ -18,8 +18,6 @@ from random_cases import AIR, plates
 
 import roughgpu as rg
 from roughgpu.backends import cpu
-from roughgpu.solver.job import Variant
-from roughgpu.solver.layout import Kernel
 
 COUNT, FEW = 4096, 12
 # Times the baseline, with 512-bit vectors.
@@ -31,10 +29,7 @@ def solving(cases: Any, x: Any = X, **options: Any) -> Any:
 
 
 def against_the_baseline() -> Iterator[Figure]:
-    cases, lanes = (
-        plates("hemispheres", COUNT),
-        cpu.load(Variant(Kernel.TRIDIAGONAL, "float32")).lane_count(),
-    )
+    cases, lanes = (plates("hemispheres", COUNT), cpu.lane_count())
     few, some = cases._take(slice(FEW)), cases._take(slice(200))
     works = {name: solving(cases, accuracy=name) for name in TARGETS}
     times = in_turn(works | {"baseline": lambda: baseline.march(few)})

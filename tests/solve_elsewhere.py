@@ -9,11 +9,9 @@ import features
 import numpy as np
 
 from roughgpu.backends import cpu
-from roughgpu.solver.job import Variant
-from roughgpu.solver.layout import Kernel
 
 path, precision, *names = sys.argv[1:]
-lanes, results = cpu.load(Variant(Kernel.TRIDIAGONAL, precision)).lane_count(), {}
+lanes, results = cpu.lane_count(precision), {}
 for name in names:
     for count in (0, 1, lanes + 1):
         cases = features.EVERYTHING[name]._take(np.arange(count) % 3)

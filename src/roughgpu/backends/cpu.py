@@ -49,6 +49,11 @@ def load(variant: Variant) -> ctypes.CDLL:
         return _load(variant, _environment())
 
 
+def lane_count(precision: str = "float32") -> int:
+    """The cases in one vector."""
+    return load(Variant(Kernel.TRIDIAGONAL, precision)).lane_count()
+
+
 def available_threads() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -60,7 +65,7 @@ def describe() -> str:
 @functools.cache
 def _describe(environment: tuple[str | None, ...]) -> str:
     """Build a small kernel to prove that the back end works."""
-    lanes = load(Variant(Kernel.TRIDIAGONAL, "float32")).lane_count()
+    lanes = lane_count()
     name = "ziglang" if "ziglang" in compiler.find_compiler() else compiler.find_compiler()[0]
     return f"{32 * lanes}-bit vectors, {available_threads()} threads, built with {name}"
 

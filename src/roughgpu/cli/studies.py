@@ -116,10 +116,8 @@ def rerun(
     study: StudyFile, store: Store, backend: BackendName = "auto", threads: Threads = None
 ) -> None:
     """Solve a store's failed cases again, at a finer resolution."""
-    say(
-        f"Solved {rg.rerun_failed(study, store, backend=backend, threads=threads):,} cases again. "
-        "Now:"
-    )
+    count = rg.rerun_failed(study, store, backend=backend, threads=threads)
+    say(f"Solved {count:,} cases again. Now:")
     show_outcomes(rg.outcomes(store))
 
 

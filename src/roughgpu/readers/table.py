@@ -67,8 +67,7 @@ class Table:
         if len(row.cells) > width:
             raise InputError(
                 f"line {row.line} has {len(row.cells)} cells under {width} columns. "
-                "Is a column's name "
-                "missing, or do commas both separate cells and mark decimals?"
+                "Is a column's name missing, or do commas both separate cells and mark decimals?"
             )
 
     def numbers(self, wanted: list[int] | None = None) -> Array:

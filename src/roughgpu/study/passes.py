@@ -78,11 +78,9 @@ class Passes:
 
     def above(self, levels: Array) -> Array:
         """Counts shaped (group, level, column)."""
-        counts: Any = 0.0
+        groups = self.design.groups(np.arange(1))[1]
+        counts = np.zeros((groups, *levels.shape))
         for cases, values in self:
-            sums = [group_sums(self.design, cases, values > level) for level in levels]
-            groups = self.design.groups(cases[:1])[1]
-            counts = counts + np.reshape(sums, (len(levels), groups, values.shape[1])).swapaxes(
-                0, 1
-            )
+            for index, level in enumerate(levels):
+                counts[:, index] += group_sums(self.design, cases, values > level)
         return counts
