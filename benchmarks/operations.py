@@ -51,7 +51,7 @@ def operations_per_case(cases: Any) -> float:
         library = ctypes.CDLL(
             str(compiler.build(f"{EXPORT} long long counted;\nlong long counted;\n{source}"))
         )
-        library.solve_range.argtypes = load(variant).solve_range.argtypes
+        library.solve_blocks.argtypes = load(variant).solve_blocks.argtypes
         libraries.append(library)
         return library
 

@@ -15,6 +15,7 @@ from random_cases import plates
 import roughgpu as rg
 
 STUDY = Path(__file__).parents[1] / "examples" / "hemispheres.toml"
+ROUNDS = 5
 
 
 def _run(count: int) -> tuple[float, float]:
@@ -39,10 +40,10 @@ def flat_cost() -> Iterator[Figure]:
 
 def studies() -> Iterator[Figure]:
     study = rg.load_study(STUDY, samples=10**6)
-    bare = _solve(
-        study.template.build(study.values(np.arange(len(study)))), np.linspace(0.1, 2.4, 24)
-    )
-    (million, small_size), (ten_million, size) = _run(10**6), _run(10**7)
+    cases, x = study.template.build(study.values(np.arange(len(study)))), np.linspace(0.1, 2.4, 24)
+    rounds = [(_solve(cases, x), *_run(10**6)) for _ in range(ROUNDS)]
+    bare, million, small_size = np.median(rounds, axis=0)
+    ten_million, size = _run(10**7)
     yield Figure("run, a million cases: time", million, "s")
     yield Figure(
         "run, a million cases: share of solve()'s throughput", 100 * bare / million, "%", 70

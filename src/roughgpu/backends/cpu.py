@@ -18,7 +18,7 @@ from roughgpu.solver.job import Job, Variant
 from roughgpu.solver.layout import Kernel
 
 # Cases that a thread takes at a time. A multiple of every vector width.
-BLOCK = 256
+BLOCK = 128
 ALIGNMENT = 64
 # One block with fewer rows times steps than this ends too soon to be worth a thread.
 BRIEF = 4_000_000
@@ -31,11 +31,11 @@ def _load(variant: Variant, environment: tuple[str | None, ...]) -> ctypes.CDLL:
         library = ctypes.CDLL(str(compiler.build(kernel_source("cpu.cpp", variant))))
     except OSError as error:
         raise BackendError(f"the compiled kernel cannot be stored or loaded: {error}") from None
-    library.solve_range.restype = None
-    library.solve_range.argtypes = [
+    library.solve_blocks.restype = None
+    library.solve_blocks.argtypes = [
         *[ctypes.c_void_p] * 5,
-        *[ctypes.c_longlong] * 3,
-        ctypes.c_void_p,
+        *[ctypes.c_longlong] * 2,
+        *[ctypes.c_void_p] * 2,
     ]
     return library
 
@@ -76,19 +76,13 @@ def run(job: Job, threads: int | None = None) -> Array:
     pointers = [array.ctypes.data for array in (*packed, outputs)]
     workers = threads or available_threads()
     block = min(BLOCK, 16 * max(1, job.cases // (64 * workers)))
-    starts, stop = iter(range(0, job.cases, block)), ctypes.c_int(0)
-    taking = threading.Lock()
+    following, stop = ctypes.c_longlong(0), ctypes.c_int(0)
 
     def work() -> None:
         memory = np.empty((job.scratch_rows + 1) * ALIGNMENT, np.uint8)
         scratch = memory.ctypes.data + -memory.ctypes.data % ALIGNMENT
-        while not stop.value:
-            with taking:
-                begin = next(starts, None)
-            if begin is None:
-                return
-            end = min(begin + block, job.cases)
-            library.solve_range(*pointers, scratch, job.cases, begin, end, ctypes.addressof(stop))
+        shared = map(ctypes.addressof, (following, stop))
+        library.solve_blocks(*pointers, scratch, job.cases, block, *shared)
 
     if job.cases <= block and job.scratch_rows * job.options.get("most_attempts", 1) < BRIEF:
         work()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -46,3 +47,5 @@ def main() -> None:
     except MemoryError:
         complain("Error: out of memory. Ask for fewer x or profiles, or a smaller chunk.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python spends half a second on the libraries' objects as it exits

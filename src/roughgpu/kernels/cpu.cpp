@@ -1,4 +1,4 @@
-// The CPU entry point: one call works through a range of cases, a vector at a time.
+// The CPU entry point: each thread calls it once, and takes blocks of cases until none is left.
 #include "lanes_cpu.h"
 
 // The caller raises this flag on Ctrl-C.
@@ -11,18 +11,22 @@ INLINE bool interrupted() { return *stop_flag != 0; }
 
 EXPORT int lane_count() { return WIDTH; }
 
-// `scratch` is aligned to a vector.
-EXPORT void solve_range(const int* settings, const Scalar* shared, const Scalar* inputs,
-                        Scalar* outputs, Real* scratch, long long cases, long long begin,
-                        long long end, const volatile int* stop) {
+// `scratch` is aligned to a vector. The threads share `next`, so they never wait for Python's lock.
+EXPORT void solve_blocks(const int* settings, const Scalar* shared, const Scalar* inputs,
+                         Scalar* outputs, Real* scratch, long long cases, long long block,
+                         long long* next, const volatile int* stop) {
   stop_flag = stop;
 #if defined(__SSE2__)
   // Profiles decay to nothing above the layer, and subnormal numbers are slow.
   unsigned control = __builtin_ia32_stmxcsr();
   __builtin_ia32_ldmxcsr(control | 0x8040);
 #endif
-  for (long long first = begin; first < end && !interrupted(); first += WIDTH)
-    run(Batch{settings, shared, inputs, outputs, cases, first}, Scratch{scratch, 1});
+  while (!interrupted()) {
+    long long begin = __atomic_fetch_add(next, block, __ATOMIC_RELAXED);
+    if (begin >= cases) break;
+    for (long long first = begin; first < begin + block && first < cases; first += WIDTH)
+      run(Batch{settings, shared, inputs, outputs, cases, first}, Scratch{scratch, 1});
+  }
 #if defined(__SSE2__)
   __builtin_ia32_ldmxcsr(control);
 #endif

@@ -171,7 +171,9 @@ def solve_cases(
                 if name not in kept and not name.startswith("profile_")
             ]
         )
-    result["rerun"] = ("case", np.full(len(cases), rerun, np.int8), attributes("rerun"))
+    added: dict[str, Any] = {
+        "rerun": ("case", np.full(len(cases), rerun, np.int8), attributes("rerun"))
+    }
     for one in study.varying:
         attrs: dict[str, Any] = {"units": one.unit or "1", "long_name": one.name}
         if one.options:
@@ -179,11 +181,11 @@ def solve_cases(
                 "flag_values": list(range(len(one.labels))),
                 "flag_meanings": " ".join(re.sub(r"\s", "_", label) for label in one.labels),
             }
-        result[one.variable] = (
+        added[one.variable] = (
             "case",
             values[one.name].astype(np.int32 if one.options else float),
             attrs,
         )
     for name, (title, texts) in study.table.carried.items():
-        result[name] = ("case", texts[cases], {"units": "1", "long_name": title})
-    return result
+        added[name] = ("case", texts[cases], {"units": "1", "long_name": title})
+    return result.assign(added)

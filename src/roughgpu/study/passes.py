@@ -20,12 +20,10 @@ KNOWN_RANKS = 4096
 def group_sums(design: Design, cases: Array, values: Array) -> Array:
     """Rows of `values` summed within each independent group."""
     groups, count = design.groups(cases)
-    return (
-        sparse.csr_array(
-            (np.ones(len(cases)), (groups, np.arange(len(cases)))), (count, len(cases))
-        )
-        @ values
-    )
+    # By columns, the product reads the rows in order. A block's counts are exact in float32.
+    ones = np.ones(len(cases), np.float32 if values.dtype == bool else float)
+    members = sparse.csc_array((ones, groups, np.arange(len(cases) + 1)), (count, len(cases)))
+    return (members @ values).astype(float)
 
 
 class Passes:
@@ -52,7 +50,8 @@ class Passes:
             cuts = marks[(marks > cases[0]) & (marks <= cases[-1])] - cases[0]
             for own, part in zip(np.split(cases, cuts), np.split(values, cuts), strict=True):
                 known = np.isfinite(part)
-                offset = np.where(known, part - origin, 0)
+                offset = part - origin
+                offset[~known] = 0
                 sums = sums + np.array(
                     [group_sums(self.design, own, term) for term in (known, offset, offset**2)]
                 )

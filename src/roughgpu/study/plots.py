@@ -90,6 +90,7 @@ def bands(summaries: list[xr.Dataset]) -> Figure:
             xscale="log", xlabel="cases", ylabel=label(summary.attrs, summary.attrs["variable"])
         )
         axis.set_title(title, fontsize=10)
+        axis.minorticks_off()
     return figure
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -25,7 +26,7 @@ from roughgpu.surfaces.base import Model
 from roughgpu.version import __version__
 
 # Cases in a chunk: about a second's work, and no more bytes than this.
-CHUNK_CASES = {"cuda": 2**18, "cpu": 2**14, "numpy": 2**9}
+CHUNK_CASES = {"cuda": 2**18, "cpu": 2**16, "numpy": 2**9}
 CHUNK_BYTES = 2**26
 
 
@@ -93,12 +94,12 @@ def run_study(
             backend = workers.cluster_backend(client, backend, threads, device)
         writer = Writer(path, _provenance(study, request, backend), overwrite)
         task, chunks = workers.Task(study, request, backend, threads, device), writer.pending()
-        results: Iterator[tuple[int, xr.Dataset]] = (
-            (chunk, task.solve(writer.cases(chunk))) for chunk in chunks
-        )
-        if client is not None:
+        if client is None:
+            results = workers.here(task, chunks, writer.cases)
+        else:
             results = workers.on_cluster(client, task, chunks, writer.cases)
-        _write_all(writer, results, progress or (lambda done, total: None))
+        with contextlib.closing(results):
+            _write_all(writer, results, progress or (lambda done, total: None))
         writer.finish()
     return open_store(path)
 

@@ -14,7 +14,7 @@ import filelock
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.codecs import BloscCodec
+from zarr.codecs import BloscCodec, TransposeCodec
 
 from roughgpu.arrays import Array
 from roughgpu.errors import InputError
@@ -135,6 +135,9 @@ class Writer:
                 chunks=chunks,
                 dtype=str if text else variable.dtype,
                 fill_value={"f": np.nan, "O": ""}.get(variable.dtype.kind, 0),
+                # The kernels leave the case as the last axis, and reordering it is slow.
+                filters=[TransposeCodec(order=range(variable.ndim)[::-1])] * (variable.ndim > 1)
+                or "auto",
                 compressors=BloscCodec(
                     cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle"
                 ),

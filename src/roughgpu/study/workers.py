@@ -12,10 +12,11 @@ import numpy as np
 import xarray as xr
 
 from roughgpu.arrays import Array
-from roughgpu.backends.choice import choose_backend
+from roughgpu.backends.choice import Backend, choose_backend
 from roughgpu.errors import BackendError, missing_extra
 from roughgpu.solver.pack_march import Request
 from roughgpu.study.batches import solve_cases
+from roughgpu.study.pipeline import Results, overlapped
 from roughgpu.study.study import Study
 from roughgpu.version import __version__
 
@@ -30,10 +31,11 @@ class Task:
     threads: int | None
     device: int | None
 
-    def solve(self, cases: Array) -> xr.Dataset:
-        return solve_cases(
-            self.study, cases, self.request, choose_backend(self.backend, self.threads, self.device)
-        )
+    def chosen_backend(self) -> Backend:
+        return choose_backend(self.backend, self.threads, self.device)
+
+    def solve(self, cases: Array, backend: Backend) -> xr.Dataset:
+        return solve_cases(self.study, cases, self.request, backend)
 
 
 def probe(backend: str, threads: int | None, device: int | None) -> tuple[str, str]:
@@ -42,7 +44,13 @@ def probe(backend: str, threads: int | None, device: int | None) -> tuple[str, s
 
 
 def _solve(task: Task, first: int, last: int) -> xr.Dataset:
-    return task.solve(np.arange(first, last + 1))
+    return task.solve(np.arange(first, last + 1), task.chosen_backend())
+
+
+def here(task: Task, chunks: list[int], cases: Callable[[int], Array]) -> Results:
+    return overlapped(
+        lambda chunk, backend: task.solve(cases(chunk), backend), chunks, task.chosen_backend()
+    )
 
 
 @contextlib.contextmanager
@@ -76,7 +84,7 @@ def cluster_backend(client: Any, backend: str, threads: int | None, device: int 
 
 def on_cluster(
     client: Any, task: Task, chunks: list[int], cases: Callable[[int], Array]
-) -> Iterator[tuple[int, xr.Dataset]]:
+) -> Results:
     """Only a few chunks are under way at a time. Dask solves a lost one again."""
     from distributed import KilledWorker, wait
 
