@@ -28,6 +28,7 @@ LAYERS = {
     "cones": case(surface=rg.Cones(diameter=2e-3, height=SIZES, apex_height=3e-3, spacing=6e-3)),
     "cylinders": case(surface=rg.Cylinders(diameter=1e-3, height=SIZES, spacing=6e-3)),
     "packed": case(surface=rg.PackedSpheres(diameter=SIZES)),
+    "stalled canopy": case(surface=rg.Cylinders(diameter=1e-3, height=SIZES, spacing=1.4e-3)),
     "populations": case(surface=rg.random_population(diameter=1e-3, spacing=3e-3, seed=[1, 2, 3])),
     "own constants": case(
         closure=rg.Closure(

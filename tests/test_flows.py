@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-import sweep
 from common import COLD_AIR, NU, ROUGH, error, plate
-from random_cases import anywhere
 from scipy.integrate import cumulative_simpson
 
 import roughgpu as rg
@@ -119,35 +117,6 @@ def test_a_wake_keeps_its_momentum_and_decays_as_the_root_of_x(surface):
     deficit = 58 - result.centreline_velocity
     assert np.log(deficit[4] / deficit[3]) / np.log(4) == pytest.approx(-0.5, abs=0.025)
     assert (np.diff(result.shape_factor) < 0).all() and result.shape_factor[-1] < 1.03
-
-
-@pytest.mark.parametrize(
-    "group",
-    [
-        ("plate", "cones", False),
-        ("plate", "hemispheres", True),
-        ("gradient", "hemispheres", False),
-        ("corners", "smooth", False),
-        ("stagnation", "cebeci-chang", True),
-        ("thermal steps", "han-2", False),
-        ("roughness step", "segments", False),
-        ("blowing", "measured", False),
-    ],
-    ids=lambda group: "-".join(map(str, group)),
-)
-def test_a_sample_of_the_whole_range_is_right_or_flagged(group):
-    counts, largest = sweep.tally(anywhere(*group, 32, seed=11))
-    assert counts["solved"] + counts["separated"] == 32
-    assert counts["flagged as unresolved"] <= 2 and not counts["solved but not finite"]
-    assert largest < 0.01
-
-
-def test_a_canopy_that_stalls_the_flow_is_flagged():
-    dense = plate(surface=rg.Cylinders(diameter=1e-3, height=1e-3, spacing=[1.1e-3, 2e-3]))
-    laminar = plate(velocity=[58, 5], transition=rg.Transition(onset=0.05))
-    for cases in (dense, laminar):
-        flags = rg.solve(cases, accuracy="fast").outside_range & rg.OutsideRange.STALLED_CANOPY
-        assert (flags > 0).values.tolist() == [True, False]
 
 
 def test_a_hot_hypersonic_wake_keeps_its_momentum_thickness():

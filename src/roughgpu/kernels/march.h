@@ -156,7 +156,8 @@ struct March {
     recorder.keep(solved, KEPT_PLACE, logarithm(stepper.distance + stepper.step));
     keep_station(batch, work, recorder, at, layer, edge, wall, sums, solved);
     Mask developed = x - stepper.start >= 0.1 * (stepper.length - stepper.start);
-    tally.add(batch, recorder, at, layer, edge, wall, radius, far_weight, developed, solved);
+    tally.add(batch, recorder, at, layer, edge, wall, radius, far_weight, stepper.leap, developed,
+              solved);
 
     miss = square_root(square(stress_miss) + square(miss));
     Real rate = unrest(at, stepper, past, x, miss, stride, past_stride, flow);

@@ -43,10 +43,11 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
 // Extrapolates the layer's scalars by `stride` in log distance, and lays the grid over it.
 INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                       const Stepper& stepper, const Past& past, Real x, Real stride, bool first) {
-  Real inner = batch.number(WALL_SPACING), growth = exponential(past.thickness_trend * stride);
-  Layer layer = {
-      past.layer.friction * exponential(past.friction_trend * stride * (1.0 - stepper.leap)),
-      past.layer.thickness * growth, past.layer.displacement * growth};
+  // A leap trusts no trend: a grid that is thrown outwards would smear the profile.
+  Real inner = batch.number(WALL_SPACING), trusted = stride * (1.0 - stepper.leap);
+  Real growth = exponential(past.thickness_trend * trusted);
+  Layer layer = {past.layer.friction * exponential(past.friction_trend * trusted),
+                 past.layer.thickness * growth, past.layer.displacement * growth};
   // The grid catches up with the layer gradually, so that a short step does not jolt it.
   Real lag = 0.05 * stepper.pace * (x - stepper.start);
   lag = select(past.starting | past.fresh, 0.0, lag / (lag + stepper.step));

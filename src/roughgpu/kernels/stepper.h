@@ -60,11 +60,12 @@ struct Stepper {
     return maximum(x, minimum(beyond(origin), target));
   }
 
-  // Variable-step BDF2, or backward Euler on a stretch's first step.
+  // Variable-step BDF2, blended into backward Euler in a leap, and on a stretch's first step.
   INLINE void weigh(Real (&weights)[3], Mask second_order) const {
-    Real ratio = select(second_order, (1.0 - leap) * step / last_step, 0.0), inverse = 1.0 / step;
-    weights[2] = inverse * square(ratio) / (1.0 + ratio);
-    weights[1] = -inverse * (1.0 + ratio);
+    Real ratio = step / last_step, inverse = 1.0 / step;
+    Real lead = select(second_order, minimum((1.0 - leap) * ratio, LONGEST_LEAD), 0.0);
+    weights[2] = inverse * lead * ratio / (1.0 + ratio);
+    weights[1] = -inverse * (1.0 + lead);
     weights[0] = -weights[1] - weights[2];
   }
 

@@ -34,10 +34,11 @@ INLINE void keep_station(const Batch& batch, Scratch work, const Recorder& recor
 struct Tally {
   RunningIntegral force, dynamic_pressure, heat, heat_capacity;
   Real largest_reynolds = 0.0, submerged = 0.0;
+  Real leapt_force = 0.0, leapt_share = 0.0;  // the drag that was gathered in leaps
 
   INLINE void add(const Batch& batch, const Recorder& recorder, const Station& at,
                   const Layer& layer, const Edge& edge, const WallState& wall, Real radius,
-                  Real far_weight, Mask developed, Mask where) {
+                  Real far_weight, Real leap, Mask developed, Mask where) {
     Real pressure = radius * edge.density * square(edge.velocity);
     Real capacity = radius * edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
     Mask on_wall = where & !at.wake;
@@ -49,7 +50,9 @@ struct Tally {
     recorder.keep(where, KEPT_MEAN_STRESS, force.sum * per_force);
     recorder.keep(where, KEPT_MEAN_HEAT, heat.sum * per_heat);
     recorder.keep(where, KEPT_MEAN_CAPACITY, heat_capacity.sum * per_heat);
+    assign(on_wall, leapt_force, leapt_force + leap * force.last);
     Mask counts = on_wall & developed;
+    assign(counts, leapt_share, maximum(leapt_force / force.sum, leapt_share));
     assign(counts, largest_reynolds, maximum(wall.roughness_reynolds, largest_reynolds));
     assign(counts & (layer.thickness <= 1.01 * at.canopy.crest), submerged, 1.0);
   }
@@ -71,6 +74,7 @@ struct Tally {
     batch.write(SUMMARY_TRANSITION,
                 select(stepper.onset < stepper.length, positive(stepper.onset), none));
     batch.write(SUMMARY_ROUGHNESS_REYNOLDS, largest_reynolds);
+    batch.write(SUMMARY_LEAPT, leapt_share);
     batch.write(SUMMARY_DOUBTS, submerged * Scalar(LAYER_BELOW_CRESTS));
   }
 };

@@ -16,7 +16,7 @@ from roughgpu.cases.regimes import Transition
 from roughgpu.cases.walls import Adiabatic
 from roughgpu.solver import layout
 from roughgpu.solver.dataset import labelled, range_flags
-from roughgpu.solver.difficulty import doubts, stalls
+from roughgpu.solver.difficulty import doubts
 from roughgpu.solver.pack_march import Request, output_rows, result_names
 from roughgpu.solver.refinement import Marcher
 from roughgpu.solver.resolution import Resolution
@@ -24,6 +24,9 @@ from roughgpu.solver.status import OutsideRange
 
 # Packing takes a few dozen float64 arrays of this many values at a time.
 PACKED_VALUES = 2**20
+# No refinement shortens a leap across a stalled canopy. Up to half of the share of the drag that is
+# gathered in leaps may come out as error.
+LEAPT_ERRORS = 2
 
 
 def _outputs(flow: BoundaryLayer, marcher: Marcher, rows: int) -> Any:
@@ -72,7 +75,8 @@ def solve_boundary_layers(
     summary = dict(zip(layout.SUMMARY, outputs[:first], strict=True))
     flags = range_flags(model, flow.closure, backend.to_host(summary["roughness_reynolds"]))
     flags |= np.nan_to_num(backend.to_host(summary.pop("doubts"))).astype(np.uint8)
-    flags[stalls(flow)] |= np.uint8(OutsideRange.STALLED_CANOPY)
+    leapt = backend.to_host(summary.pop("leapt"))
+    flags[leapt > LEAPT_ERRORS * resolution.error] |= np.uint8(OutsideRange.STALLED_CANOPY)
     summary |= {
         "status": backend.to_host(summary["status"]).astype(np.int8),
         "outside_range": flags,

@@ -42,7 +42,7 @@ ENTRIES: Final = ["offset", "per_case", "knots", "pieces", "terms"]
 # then the probes.
 SUMMARY: Final = [
     "status", "mean_cf", "mean_stanton", "separation", "transition", "roughness_reynolds",
-    "doubts",
+    "doubts", "leapt",
 ]  # fmt: skip
 RESULTS: Final = [
     "cf", "stanton", "heat_flux", "wall_temperature", "momentum_thickness",
@@ -119,6 +119,8 @@ DEEPEST_COLLAPSE: Final = 1.1
 LEAP: Final = 0.5
 COLLAPSE_SHARPNESS: Final = 3.0
 LEAP_FADE: Final = 0.25
+# BDF2 is unstable where a step is over 2.4 times the last.
+LONGEST_LEAD: Final = 2.0
 STALL: Final = 3e-4
 UNREST_BEND: Final = 2.5
 SHORTEST_BEND: Final = 0.02

@@ -15,7 +15,7 @@ from roughgpu.backends.choice import Backend
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.walls import WallTemperature
 from roughgpu.solver import layout
-from roughgpu.solver.difficulty import caution, irregularity
+from roughgpu.solver.difficulty import extremity, irregularity
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import Resolution
@@ -27,6 +27,9 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 # is complete, where that change is these multiples of the error allowed.
 REFINE_FROM, REFINE_TO = 1.4, 1.8
 FASTEST_FALL = 4
+# Coarse grids converge irregularly, so their change is raised: by this much in a usual case, and
+# by this much in an extreme or irregular one.
+USUAL_CAUTION, MOST_CAUTION = 1.3, 2.0
 # Close to separation no resolution gives a small relative error.
 UPSTREAM, WEAKEST = 0.9, 0.07
 
@@ -61,7 +64,8 @@ class Marcher:
     def _refine(
         self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
     ) -> None:
-        weight = np.maximum(doubt * ramp(first_change, REFINE_FROM, REFINE_TO), irregularity(flow))
+        irregular = irregularity(flow)
+        weight = np.maximum(doubt * self._unsettled(first_change, extremity(flow)), irregular)
         # Where a coarse march stalls is partly chance, so separated cases are always refined.
         weight[probes[0] != Status.SOLVED] = 1
         level = 2
@@ -71,10 +75,10 @@ class Marcher:
             good = finer.probes[0] != Status.NOT_CONVERGED
             share = weight[cases]
             change = self._change(part, probes[:, cases], finer.probes)
-            if level == 2 and self.resolution.finest_level > 4:
+            if level == 2 and self.resolution.coarse:
                 # A change that falls faster than second order allows is a coincidence.
                 change = np.maximum(change, first_change[cases] / FASTEST_FALL)
-            weight[cases] *= ramp(change, REFINE_FROM, REFINE_TO)
+            weight[cases] *= self._unsettled(change, irregular[cases])
             probes[:, cases[good]] = finer.probes[:, good]
             self._blend(outputs, cases[good], finer.outputs[:, good], share[good])
             level *= 2
@@ -94,7 +98,13 @@ class Marcher:
 
     def _change(self, flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
         """Between two resolutions, in multiples of the error allowed."""
-        return caution(flow) * _discrepancy(flow, coarse, fine) / self.resolution.error
+        return _discrepancy(flow, coarse, fine) / self.resolution.error
+
+    def _unsettled(self, change: Array, suspicion: Array) -> Array:
+        """The share, from 0 to 1, that goes to the next level."""
+        if self.resolution.coarse:
+            change = change * (USUAL_CAUTION + suspicion * (MOST_CAUTION - USUAL_CAUTION))
+        return ramp(change, REFINE_FROM, REFINE_TO)
 
     def _march(self, flow: BoundaryLayer, level: float, request: Request, probing: bool) -> Run:
         resolution = self.resolution.refined(level)

@@ -37,6 +37,11 @@ class Resolution:
         return replace(self, pace=1.25 * self.pace)
 
     @property
+    def coarse(self) -> bool:
+        """Whether half this resolution is too little to converge at second order."""
+        return self.outer_cells < 40
+
+    @property
     def edge_sharpness(self) -> float:
         """One over the span, in the root of the deficit, across which the layer's edge is found."""
         return max(5.0, self.outer_cells / 5.5)

@@ -48,8 +48,9 @@ def set_grid(
     at: Station, stepper: Stepper, past: Past, x: Array, stride: Array, first: bool
 ) -> Layer:
     """Extrapolates the layer's scalars by `stride` in log distance, and lays the grid over it."""
-    job, grid, growth = at.job, at.grid, exp(past.thickness_trend * stride)
-    friction = past.layer.friction * exp(past.friction_trend * stride * (1 - stepper.leap))
+    job, grid, trusted = at.job, at.grid, stride * (1 - stepper.leap)
+    growth = exp(past.thickness_trend * trusted)
+    friction = past.layer.friction * exp(past.friction_trend * trusted)
     thickness = past.layer.thickness * growth
     inner = np.where(at.wake, 0.05 * thickness, job.number("wall_spacing"))
     if grid.crest_node:

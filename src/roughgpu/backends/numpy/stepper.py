@@ -78,10 +78,11 @@ class Stepper:
         return np.fmax(x, np.fmin(beyond(self.origin), self.target))
 
     def weights(self) -> list[Array]:
-        """Variable-step BDF2, or backward Euler on a stretch's first step."""
+        """Variable-step BDF2, blended into backward Euler in a leap, and on a first step."""
         second_order = self.taken > np.where(self.origin > 0, 0.5, 1.5)
-        ratio = np.where(second_order, (1 - self.leap) * self.step / self.last_step, 0)
-        near, far = -(1 + ratio) / self.step, ratio**2 / ((1 + ratio) * self.step)
+        ratio = self.step / self.last_step
+        lead = np.where(second_order, np.fmin((1 - self.leap) * ratio, layout.LONGEST_LEAD), 0)
+        near, far = -(1 + lead) / self.step, lead * ratio / ((1 + ratio) * self.step)
         return [-near - far, near, far]
 
     def advance(self, unrest: Array, collapse: Array, where: Array) -> None:

@@ -59,6 +59,7 @@ class Tally:
         # Integrals of the force, the dynamic pressure, the heat and the heat capacity.
         self.sums, self.last = np.zeros((2, 4, cases))
         self.largest_reynolds, self.submerged = np.zeros((2, cases))
+        self.leapt_force, self.leapt_share = np.zeros((2, cases))
 
     def add(
         self,
@@ -95,6 +96,8 @@ class Tally:
         assign(
             self, counts, largest_reynolds=np.fmax(wall.roughness_reynolds, self.largest_reynolds)
         )
+        assign(self, on_wall, leapt_force=self.leapt_force + stepper.leap * last[0])
+        assign(self, counts, leapt_share=np.fmax(self.leapt_force / self.sums[0], self.leapt_share))
         assign(self, counts & (layer.thickness <= 1.01 * at.grid.crest), submerged=1)
 
     def write(self, status: Array) -> None:
@@ -117,5 +120,6 @@ class Tally:
             "transition": np.where(stepper.onset < stepper.length, positive(stepper.onset), np.nan),
             "roughness_reynolds": self.largest_reynolds,
             "doubts": self.submerged * int(OutsideRange.LAYER_BELOW_CRESTS),
+            "leapt": self.leapt_share,
         }
         self.recorder.outputs[: len(summary)] = [summary[name] for name in layout.SUMMARY]

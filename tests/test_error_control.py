@@ -1,0 +1,68 @@
+"""Hard cases come out right, or flagged."""
+
+import numpy as np
+import pytest
+import sweep
+from common import error, plate
+from random_cases import anywhere
+from scipy.integrate import simpson
+
+import roughgpu as rg
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        ("plate", "cones", False),
+        ("plate", "hemispheres", True),
+        ("gradient", "hemispheres", False),
+        ("corners", "smooth", False),
+        ("stagnation", "cebeci-chang", True),
+        ("thermal steps", "han-2", False),
+        ("roughness step", "segments", False),
+        ("blowing", "measured", False),
+    ],
+    ids=lambda group: "-".join(map(str, group)),
+)
+def test_a_sample_of_the_whole_range_is_right_or_flagged(group):
+    counts, largest = sweep.tally(anywhere(*group, 32, seed=11))
+    assert counts["solved"] + counts["separated"] == 32
+    assert counts["flagged as unresolved"] <= 2 and not counts["solved but not finite"]
+    assert largest < 0.01
+
+
+@pytest.mark.parametrize(
+    ("group", "seed", "case"),
+    [
+        (("roughness step", "han-2", True), 2, 231),
+        (("stagnation", "segments", True), 2, 334),
+        (("stagnation", "han-1", False), 4, 204),
+        (("start", "segments", False), 2, 355),
+        (("transition", "cylinders", False), 2, 289),
+    ],
+    ids=str,
+)
+def test_grids_that_agree_by_chance_are_refined(group, seed, case):
+    """Each is over 1 % off on the usual grid, yet close to its result on half of that."""
+    counts, largest = sweep.tally(anywhere(*group, 414, seed)._take([case]))
+    assert counts["solved"] + counts["separated"] == 1 and not counts["flagged only as stalled"]
+    assert not counts["flagged as unresolved"] and largest < 0.005
+
+
+@pytest.mark.parametrize("accuracy", ["standard", "fine"])
+def test_only_drag_adds_momentum_thickness_across_a_stalled_canopy(accuracy):
+    x = np.geomspace(1e-4, 0.3, 2000)
+    surface = rg.Cylinders(diameter=2e-3, height=3e-3, spacing=np.linspace(2.2e-3, 3e-3, 8))
+    result = rg.solve(plate(length=0.3, velocity=5, surface=surface), x, accuracy=accuracy)
+    assert (result.outside_range & rg.OutsideRange.STALLED_CANOPY).all()
+    assert error(result.momentum_thickness[:, -1], 0.3 * result.mean_cf / 2) < 0.002
+    gained = result.momentum_thickness[:, -1] - result.momentum_thickness[:, 0]
+    assert error(gained, simpson(result.cf / 2, x=x)) < 0.02
+
+
+def test_a_canopy_that_stalls_the_flow_is_flagged():
+    dense = plate(surface=rg.Cylinders(diameter=1e-3, height=1e-3, spacing=[1.1e-3, 2e-3]))
+    laminar = plate(velocity=[58, 5], transition=rg.Transition(onset=0.5))
+    for cases in (dense, laminar):
+        flags = rg.solve(cases).outside_range & rg.OutsideRange.STALLED_CANOPY
+        assert (flags > 0).values.tolist() == [True, False]
