@@ -38,15 +38,22 @@ def test_a_sample_of_the_whole_range_is_right_or_flagged(group):
         (("stagnation", "segments", True), 2, 334),
         (("stagnation", "han-1", False), 4, 204),
         (("start", "segments", False), 2, 355),
+        (("corners", "spheres", False), 5, 71),
         (("transition", "cylinders", False), 2, 289),
     ],
     ids=str,
 )
 def test_grids_that_agree_by_chance_are_refined(group, seed, case):
-    """Each is over 1 % off on the usual grid, yet close to its result on half of that."""
+    """Each is about 1 % off on one grid, yet close to its result on half of that."""
     counts, largest = sweep.tally(anywhere(*group, 414, seed)._take([case]))
     assert counts["solved"] + counts["separated"] == 1 and not counts["flagged only as stalled"]
     assert not counts["flagged as unresolved"] and largest < 0.005
+
+
+def test_the_kink_in_hans_amplification_is_resolved():
+    case, x = anywhere("stagnation", "han-1", False, 414, 5)._take([36]), np.linspace(0.1, 1, 500)
+    result, exact = rg.solve(case, x), rg.solve(case, x, accuracy="fine", precision="float64")
+    assert error(result.stanton, exact.stanton) < 0.005
 
 
 @pytest.mark.parametrize("accuracy", ["standard", "fine"])

@@ -75,6 +75,8 @@ struct March {
     return behind;
   }
 
+  INLINE Mask pushed() const { return ((at.acceleration < 0.0) | (at.blowing > 0.0)) & !at.wake; }
+
   // A failed start goes on from where it got to, on a new grid. Any other failure steps shorter,
   // until, in a collapsing canopy or just behind a break, short steps are the trouble: then a
   // long one clears the place.
@@ -83,7 +85,8 @@ struct March {
                       (stepper.step < 0.1 * stepper.pace * stepper.distance);
     Mask at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin) &
                     (stepper.step < 0.2 * stepper.first_step);
-    Mask stuck = failed & !past.starting & (collapsing | at_break) & (past_push < 0.5) &
+    Mask attached = (past_push < 0.5) | (at_break & !pushed());
+    Mask stuck = failed & !past.starting & (collapsing | at_break) & attached &
                  (rescues < Scalar(MOST_RESCUES - 1));
     assign((failed & past.starting) | stuck, rescues, rescues + 1.0);
     assign(failed & !past.starting, stepper.step, 0.4 * stepper.step);
@@ -101,8 +104,7 @@ struct March {
     Mask falling =
         (past.friction_trend < -2.0) | (failed & (layer.friction < 0.5 * past.layer.friction));
     falling = falling | (past_push > 3.0);
-    Mask pushed = ((at.acceleration < 0.0) | (at.blowing > 0.0)) & !at.wake;
-    assign(stalled & falling & pushed, status, Scalar(STATUS_SEPARATED));
+    assign(stalled & falling & pushed(), status, Scalar(STATUS_SEPARATED));
     running = running & !stalled & (rescues < Scalar(MOST_RESCUES));
   }
 
@@ -155,12 +157,15 @@ struct March {
     advance_profile(work, at, moved, GENERAL && batch.option(REGRID));
     recorder.keep(solved, KEPT_PLACE, logarithm(stepper.distance + stepper.step));
     keep_station(batch, work, recorder, at, layer, edge, wall, sums, solved);
-    Mask developed = x - stepper.start >= 0.1 * (stepper.length - stepper.start);
-    tally.add(batch, recorder, at, layer, edge, wall, radius, far_weight, stepper.leap, developed,
-              solved);
+    tally.add(batch, recorder, at, layer, edge, wall, radius, stepper, x, far_weight, solved);
 
     miss = square_root(square(stress_miss) + square(miss));
     Real rate = unrest(at, stepper, past, x, miss, stride, past_stride, flow);
+    if constexpr (GENERAL && MODEL == HAN) {
+      Real amplification = logarithm(maximum(at.wall_law(layer.friction).amplification, 1e-3));
+      rate += kink_unrest(stepper, amplification, past.amplification);
+      assign(solved, past.amplification, amplification);
+    }
     past.set_trends(batch, at, layer, stride, stepper.taken > 0.5, solved);
     past.move(at, layer, moved);
     past.accept(at, edge, flow, sums.heat_reach, solved);

@@ -18,6 +18,14 @@ INLINE Real unrest(const Station& at, const Stepper& stepper, const Past& past, 
   return total + select(past.starting, 0.0, UNREST_FLOW * (square(stream) + square(speed)));
 }
 
+// Han's amplification is held at 1, which puts a kink into Cf and St. The steps close in on it.
+// The arguments are the logarithms of the amplification, here and at the last station.
+INLINE Real kink_unrest(const Stepper& stepper, Real now, Real last) {
+  Real rate = (now - last) / stepper.step * stepper.pace;
+  return select(stepper.taken > 0.5,
+                square(rate / (0.5 * absolute(now) + KINK_STEP * stepper.pace)), 0.0);
+}
+
 // Adverse pressure gradient and blowing, over the wall stress: Clauser's beta plus B.
 INLINE Real push(const Station& at, const Past& past, Real displacement) {
   return positive(at.blowing - at.acceleration * displacement) / square(past.layer.friction);

@@ -5,6 +5,7 @@ struct Past {
   Layer layer;
   Real friction_trend = 0.0, thickness_trend = 0.0;  // per log of the distance along the stretch
   Real grid_ratio = 1.0, blocked = 0.0, heat_reach = 0.0, wall_excess;
+  Real amplification = 0.0;  // the logarithm of Han's
   Real flow[2] = {0.0, 0.0}, speed[2] = {0.0, 0.0};
   Mask starting;  // no station has been accepted, and the first is a similarity solution
   Mask fresh;     // the last profile lies on another grid

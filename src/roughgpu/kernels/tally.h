@@ -38,7 +38,7 @@ struct Tally {
 
   INLINE void add(const Batch& batch, const Recorder& recorder, const Station& at,
                   const Layer& layer, const Edge& edge, const WallState& wall, Real radius,
-                  Real far_weight, Real leap, Mask developed, Mask where) {
+                  const Stepper& stepper, Real x, Real far_weight, Mask where) {
     Real pressure = radius * edge.density * square(edge.velocity);
     Real capacity = radius * edge.density * edge.velocity * batch.number(SPECIFIC_HEAT);
     Mask on_wall = where & !at.wake;
@@ -50,9 +50,12 @@ struct Tally {
     recorder.keep(where, KEPT_MEAN_STRESS, force.sum * per_force);
     recorder.keep(where, KEPT_MEAN_HEAT, heat.sum * per_heat);
     recorder.keep(where, KEPT_MEAN_CAPACITY, heat_capacity.sum * per_heat);
-    assign(on_wall, leapt_force, leapt_force + leap * force.last);
-    Mask counts = on_wall & developed;
-    assign(counts, leapt_share, maximum(leapt_force / force.sum, leapt_share));
+    Real run = stepper.length - stepper.start;
+    Mask counts = on_wall & (x - stepper.start >= FIRST_PROBE * run);
+    // Where accuracy is promised, a leap spoils the local values too, and counts in full.
+    Real local = select(x - stepper.origin > PROBE_CLEARANCE * run, stepper.leap, 0.0);
+    assign(on_wall, leapt_force, leapt_force + stepper.leap * force.last);
+    assign(counts, leapt_share, maximum(maximum(leapt_force / force.sum, local), leapt_share));
     assign(counts, largest_reynolds, maximum(wall.roughness_reynolds, largest_reynolds));
     assign(counts & (layer.thickness <= 1.01 * at.canopy.crest), submerged, 1.0);
   }

@@ -20,11 +20,10 @@ INLINE Sloped wall_shift(Real height_plus) {
           select(rough, 0.9 * (0.5 * root - decay * (1.0 - height_plus * (1.0 / 6))), 0.0)};
 }
 
-// Han's eq. 13, held at 1 where it falls below. The slope is that of its logarithm.
+// Han's eq. 13. The slope is that of its logarithm.
 INLINE Sloped momentum_amplification(Real height_plus, Real coefficient) {
   Real share = 1.0 / (1.0 + 1e5 / square(square(maximum(height_plus, 0.01))));
-  Real value = coefficient * height_plus * square_root(share);
-  return {maximum(value, 1.0), select(value > 1.0, 3.0 - 2.0 * share, 0.0)};
+  return {coefficient * height_plus * square_root(share), 3.0 - 2.0 * share};
 }
 
 // (e^z - 1) / z.
@@ -57,6 +56,7 @@ struct WallLaw {
   Real wall_unit, wall_friction, height_plus = 0.0;
   Real shift = 0.0, shift_slope = 0.0;          // Cebeci-Chang
   Real amplitude = 0.0, amplitude_slope = 0.0;  // Han
+  Real amplification = 0.0;                     // Han's, before it is held at 1
 
   // `friction` is the root of the total wall stress over the edge density.
   INLINE WallLaw(Real kappa, Real damping, Real friction, Real viscosity, Properties wall,
@@ -72,8 +72,9 @@ struct WallLaw {
     }
     if constexpr (Model == HAN) {
       Sloped factor = momentum_amplification(height_plus, sand_slope);
-      amplitude = factor.value * kappa * exponential(-5.5 * kappa) * wall_unit;
-      amplitude_slope = factor.slope - 1.0;
+      amplification = factor.value;
+      amplitude = maximum(amplification, 1.0) * kappa * exponential(-5.5 * kappa) * wall_unit;
+      amplitude_slope = select(amplification > 1.0, factor.slope, 0.0) - 1.0;
       rate = kappa / wall_friction;
     }
   }

@@ -70,12 +70,8 @@ def irregularity(flow: BoundaryLayer) -> Array:
     if flow.blowing is not None:  # suction thins the conduction sublayer
         shares.append(flow.fluid.prandtl / 8)
     if isinstance(flow.fluid, IdealGas) and isinstance(flow.velocity, Along):
-        # Where it is hotter than the edge, an accelerated gas overshoots the edge's velocity.
         temperatures = stream.state(np.atleast_2d(flow.velocity.values).T)[0]
         shares.append((temperatures.max(axis=0) / temperatures.min(axis=0) - 1) / 0.04)
-        if isinstance(flow.wall, WallTemperature):
-            hottest = stream.wall.coefficients[:, -1].max(axis=0)
-            shares.append(hottest / (0.2 * stream.total_temperature))
     if geometry.model == Model.ELEMENTS:
         height, speed = geometry.height.largest(), stream.velocity.largest()
         reynolds, tallness = height * speed / stream.state(speed)[2], height / flow.length
@@ -84,6 +80,20 @@ def irregularity(flow: BoundaryLayer) -> Array:
         shares.append(np.minimum(250 / (reynolds + 1), tallness / least))
         if flow.start is not None:
             shares.append(tallness / 1e-4)
+    return _beyond(shares, len(flow))
+
+
+def slowness(flow: BoundaryLayer) -> Array:
+    """From 0 to 1, for the hot gases in which even fine grids converge slowly."""
+    stream, geometry, shares = Stream(flow), flow.surface._geometry(), [np.zeros(1)]
+    if isinstance(flow.fluid, IdealGas) and isinstance(flow.velocity, Along):
+        # Accelerated, it overshoots the edge's velocity, and the peak has no eddy conductivity.
+        hottest = _wall_excess(flow, stream, stream.wall.coefficients[:, -1].max(axis=0))
+        shares.append(hottest / (0.2 * stream.total_temperature))
+    if isinstance(flow.fluid, IdealGas) and geometry.model == Model.ELEMENTS:
+        # The sharp edge of the layer may lie among the few nodes of a tall canopy.
+        heating = stream.total_temperature / flow.temperature
+        shares.append(np.minimum(heating / 2.5, geometry.height.largest() / (2e-3 * flow.length)))
     return _beyond(shares, len(flow))
 
 
@@ -99,11 +109,17 @@ def _frontal_density(geometry: Geometry) -> Array:
     return ordered_sum(slices.number * slices.diameter) * lengths[0] / 3
 
 
+def _wall_excess(flow: BoundaryLayer, stream: Stream, wall: Array) -> Array:
+    """Over the total temperature. A heat flux is converted with a Stanton number of 0.001."""
+    if not isinstance(flow.wall, WallHeatFlux):
+        return wall
+    return wall / (1e-3 * stream.density * stream.velocity.largest() * stream.specific_heat)
+
+
 def _thermal_shares(flow: BoundaryLayer, stream: Stream) -> list[Array]:
-    kinetic, excess = stream.total_temperature - flow.temperature, stream.wall.at(0.0)
-    shares = []
-    if isinstance(flow.wall, WallHeatFlux):  # with a Stanton number of 0.001
-        excess = excess / (1e-3 * stream.density * stream.velocity.largest() * stream.specific_heat)
+    kinetic = stream.total_temperature - flow.temperature
+    excess, shares = _wall_excess(flow, stream, stream.wall.at(0.0)), []
+
     if isinstance(flow.wall, WallTemperature | WallHeatFlux):
         # Close to the recovery temperature, the heat flux is a small difference of large terms.
         recovered = kinetic * (np.cbrt(flow.fluid.prandtl) - 1)

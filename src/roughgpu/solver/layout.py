@@ -125,6 +125,7 @@ STALL: Final = 3e-4
 UNREST_BEND: Final = 2.5
 SHORTEST_BEND: Final = 0.02
 UNREST_FLOW: Final = 4.0
+KINK_STEP: Final = 0.2
 ZONE_STEPS: Final = 3.0
 # Where two resolutions are compared, in shares of the wall's length.
 PROBES: Final = 31

@@ -15,7 +15,7 @@ from roughgpu.backends.choice import Backend
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.walls import WallTemperature
 from roughgpu.solver import layout
-from roughgpu.solver.difficulty import extremity, irregularity
+from roughgpu.solver.difficulty import extremity, irregularity, slowness
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import Resolution
@@ -27,11 +27,11 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 # is complete, where that change is these multiples of the error allowed.
 REFINE_FROM, REFINE_TO = 1.4, 1.8
 FASTEST_FALL = 4
-# Coarse grids converge irregularly, so their change is raised: by this much in a usual case, and
-# by this much in an extreme or irregular one.
-USUAL_CAUTION, MOST_CAUTION = 1.3, 2.0
+# Coarse grids converge irregularly, so their change is multiplied: in a usual case, in an extreme
+# or irregular one, and in a slow one.
+CAUTIONS = (1.3, 2.0, 4.0)
 # Close to separation no resolution gives a small relative error.
-UPSTREAM, WEAKEST = 0.9, 0.07
+UPSTREAM, WEAKEST = 0.9, 0.1
 
 
 # Differences over shorter steps drown in rounding.
@@ -64,7 +64,8 @@ class Marcher:
     def _refine(
         self, flow: BoundaryLayer, outputs: Any, probes: Array, doubt: Array, first_change: Array
     ) -> None:
-        irregular = irregularity(flow)
+        slow = slowness(flow)
+        irregular = np.maximum(irregularity(flow), slow)
         weight = np.maximum(doubt * self._unsettled(first_change, extremity(flow)), irregular)
         # Where a coarse march stalls is partly chance, so separated cases are always refined.
         weight[probes[0] != Status.SOLVED] = 1
@@ -78,7 +79,7 @@ class Marcher:
             if level == 2 and self.resolution.coarse:
                 # A change that falls faster than second order allows is a coincidence.
                 change = np.maximum(change, first_change[cases] / FASTEST_FALL)
-            weight[cases] *= self._unsettled(change, irregular[cases])
+            weight[cases] *= self._unsettled(change, (irregular + slow)[cases])
             probes[:, cases[good]] = finer.probes[:, good]
             self._blend(outputs, cases[good], finer.outputs[:, good], share[good])
             level *= 2
@@ -101,9 +102,9 @@ class Marcher:
         return _discrepancy(flow, coarse, fine) / self.resolution.error
 
     def _unsettled(self, change: Array, suspicion: Array) -> Array:
-        """The share, from 0 to 1, that goes to the next level."""
+        """The share, from 0 to 1, that goes to the next level. `suspicion` is from 0 to 2."""
         if self.resolution.coarse:
-            change = change * (USUAL_CAUTION + suspicion * (MOST_CAUTION - USUAL_CAUTION))
+            change = change * np.interp(suspicion, range(3), CAUTIONS)
         return ramp(change, REFINE_FROM, REFINE_TO)
 
     def _march(self, flow: BoundaryLayer, level: float, request: Request, probing: bool) -> Run:
@@ -141,8 +142,8 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     ends = [np.where(np.isnan(rows[1]), 1, (rows[1] - start) / run) for rows in (coarse, fine)]
     reach = np.where(np.minimum(*ends) < 1, UPSTREAM * np.minimum(*ends), np.inf)
     places = np.linspace(layout.FIRST_PROBE, 1, layout.PROBES)[:, None]
-    # A weak stress that a stronger one follows is that of a laminar run, and counts.
-    clear = (places < reach) & (stress > WEAKEST * np.fmax.accumulate(stress))
+    # Errors fade where the stress has fallen close to zero. A laminar run's weak stress counts.
+    strength = np.minimum(stress / (WEAKEST * np.fmax.accumulate(stress)), 1)
     # Where heat transfer passes through zero, its error counts against its size elsewhere.
     middle = np.isfinite(thermal).sum(axis=0, keepdims=True) // 2
     usual = np.take_along_axis(np.sort(thermal, axis=0), middle, 0)
@@ -150,7 +151,8 @@ def _discrepancy(flow: BoundaryLayer, coarse: Array, fine: Array) -> Array:
     with np.errstate(all="ignore"):
         change = np.maximum(stress_change / stress, thermal_change / np.maximum(thermal, floor))
         change = np.maximum(
-            np.where(clear, change, 0).max(axis=0), 0.4 * np.abs(ends[0] / ends[1] - 1)
+            np.where(places < reach, change * strength**2, 0).max(axis=0),
+            0.4 * np.abs(ends[0] / ends[1] - 1),
         )
     failed = (coarse[0] == Status.NOT_CONVERGED) | (fine[0] == Status.NOT_CONVERGED)
     return np.where(failed | np.isnan(change), 1e9, change)

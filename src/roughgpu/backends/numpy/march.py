@@ -20,6 +20,7 @@ from roughgpu.solver import layout
 from roughgpu.solver.job import Job
 from roughgpu.solver.layout import HUGE_NUMBER, Regrid
 from roughgpu.solver.status import Status
+from roughgpu.surfaces.base import Model
 
 
 def finite(values: Array) -> Array:
@@ -99,6 +100,9 @@ class March:
         )
         return behind
 
+    def pushed(self) -> Array:
+        return ((self.at.acceleration < 0) | (self.at.blowing > 0)) & ~self.at.wake
+
     def retreat(self, failed: Array) -> None:
         stepper, past = self.stepper, self.past
         collapsing = (past.layer.thickness < 4 * self.at.grid.crest) & (
@@ -106,7 +110,8 @@ class March:
         )
         at_break = (stepper.origin > stepper.start) & (stepper.distance < 0.01 * stepper.origin)
         at_break &= stepper.step < 0.2 * stepper.first_step
-        stuck = failed & ~past.starting & (collapsing | at_break) & (self.past_push < 0.5)
+        attached = (self.past_push < 0.5) | (at_break & ~self.pushed())
+        stuck = failed & ~past.starting & (collapsing | at_break) & attached
         stuck &= self.rescues < layout.MOST_RESCUES - 1
         self.rescues += (failed & past.starting) | stuck
         assign(stepper, failed & ~past.starting, step=0.4 * stepper.step)
@@ -116,7 +121,7 @@ class March:
         assign(stepper, stuck, step=0.25 * self.rescues * stepper.distance + restart, leap=1)
 
     def end_stalled(self, failed: Array) -> None:
-        at, stepper, past = self.at, self.stepper, self.past
+        stepper, past = self.stepper, self.past
         run = stepper.distance + np.fmin(stepper.first_step, self.job.number("first_station"))
         stalled = ~past.starting & (stepper.step < layout.STALL * stepper.pace * run)
         stalled = self.running & (stalled | ((past.layer.friction < 3e-4) & ~failed))
@@ -125,8 +130,7 @@ class March:
             | (self.past_push > 3)
             | (failed & (self.layer.friction < 0.5 * past.layer.friction))
         )
-        pushed = ((at.acceleration < 0) | (at.blowing > 0)) & ~at.wake
-        self.status[stalled & falling & pushed] = Status.SEPARATED
+        self.status[stalled & falling & self.pushed()] = Status.SEPARATED
         self.running = self.running & ~stalled & (self.rescues < layout.MOST_RESCUES)
 
     def conclude(self, x: Array, solved: Array, failed: Array) -> None:
@@ -178,6 +182,8 @@ class March:
         self.tally.add(at, layer, edge, wall, x, far_weight, solved)
 
         rate = past.unrest(at, stepper, x, np.hypot(stress_miss, miss), (stride, past_stride), flow)
+        if job.variant.general and at.model == Model.HAN:
+            rate = rate + past.kink_unrest(at, stepper, layer.friction, solved)
         past.set_trends(at, layer, stride, stepper.taken > 0.5, solved)
         past.move(at, layer, moved)
         past.accept(at, edge, flow, sums.heat_reach, solved)

@@ -19,6 +19,7 @@ class Past:
         self.friction_trend, self.thickness_trend, self.blocked, self.heat_reach = np.zeros(
             (4, job.cases)
         )
+        self.amplification = np.zeros(job.cases)
         self.grid_ratio, self.wall_excess = np.ones(job.cases), job.number("start_excess")
         self.flow, self.speed = np.zeros((2, 2, job.cases))
         self.fresh = np.full(job.cases, bool(job.options.get("measured_start")))
@@ -81,6 +82,14 @@ class Past:
         stream = positive(abs(np.log(flow / self.flow[0])) / stepper.step - 1 / run)
         speed = positive(abs(at.acceleration) - 0.5 / run)
         return total + np.where(self.starting, 0, layout.UNREST_FLOW * (stream**2 + speed**2))
+
+    def kink_unrest(self, at: Station, stepper: Stepper, friction: Array, where: Array) -> Array:
+        """Han's amplification is held at 1. The steps close in on the kink that this makes."""
+        now = np.log(np.fmax(at.wall_law(friction).amplification, 1e-3))
+        rate = (now - self.amplification) / stepper.step * stepper.pace
+        assign(self, where, amplification=now)
+        allowed = 0.5 * abs(now) + layout.KINK_STEP * stepper.pace
+        return np.where(stepper.taken > 0.5, (rate / allowed) ** 2, 0)
 
     def push(self, at: Station, displacement: Array) -> Array:
         """Adverse pressure gradient and blowing, over the wall stress."""

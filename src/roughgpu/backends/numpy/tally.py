@@ -92,12 +92,15 @@ class Tally:
             mean_heat=heat * edge.velocity,
             mean_capacity=heat_capacity * edge.velocity,
         )
-        counts = on_wall & (x - stepper.start >= 0.1 * (stepper.length - stepper.start))
+        run = stepper.length - stepper.start
+        counts = on_wall & (x - stepper.start >= layout.FIRST_PROBE * run)
         assign(
             self, counts, largest_reynolds=np.fmax(wall.roughness_reynolds, self.largest_reynolds)
         )
         assign(self, on_wall, leapt_force=self.leapt_force + stepper.leap * last[0])
-        assign(self, counts, leapt_share=np.fmax(self.leapt_force / self.sums[0], self.leapt_share))
+        local = np.where(x - stepper.origin > layout.PROBE_CLEARANCE * run, stepper.leap, 0)
+        share = np.fmax(self.leapt_force / self.sums[0], local)
+        assign(self, counts, leapt_share=np.fmax(share, self.leapt_share))
         assign(self, counts & (layer.thickness <= 1.01 * at.grid.crest), submerged=1)
 
     def write(self, status: Array) -> None:

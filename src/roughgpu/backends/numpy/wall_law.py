@@ -66,7 +66,7 @@ class WallLaw:
             self.shift_slope = unit * (0.5 * root - decay * (1 - plus / 6)) - self.shift
         if model == Model.HAN:  # his eq. 13
             share = 1 / (1 + 1e5 / np.square(np.fmax(plus, 0.01) ** 2))
-            factor = job.number(f"{prefix}sand_slope") * plus * np.sqrt(share)
+            self.amplification = factor = job.number(f"{prefix}sand_slope") * plus * np.sqrt(share)
             self.amplitude = (
                 np.fmax(factor, 1) * self.kappa * exp(-5.5 * self.kappa) * self.wall_unit
             )
