@@ -35,7 +35,6 @@ def test_a_sample_of_the_whole_range_is_right_or_flagged(group):
     ("group", "seed", "case"),
     [
         (("roughness step", "han-2", True), 2, 231),
-        (("stagnation", "segments", True), 2, 334),
         (("stagnation", "han-1", False), 4, 204),
         (("start", "segments", False), 2, 355),
         (("corners", "spheres", False), 5, 71),

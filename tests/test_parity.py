@@ -45,7 +45,10 @@ def test_back_ends_agree_in_float64(name, backend):
 def test_back_ends_agree_in_float32(name, backend):
     found = solve(name, backend=backend)
     assert found.cf.dtype == np.float32
-    assert difference(found, on_the_cpu(name, "float32")) < 1e-3
+    # Where two grids are blended, rounding shifts the blend, and with it the nodes.
+    expected = on_the_cpu(name, "float32")
+    assert difference(found, expected.drop_vars("profile_y")) < 1e-3
+    assert difference(found, expected[["profile_y"]]) < 1e-2
 
 
 @pytest.mark.parametrize("name", EVERYTHING)

@@ -12,6 +12,7 @@ from scipy.integrate import simpson
 import roughgpu as rg
 from roughgpu.analysis import correlations, diagnostics
 from roughgpu.backends.choice import choose_backend
+from roughgpu.solver import layout
 from roughgpu.solver.pack_march import Request
 from roughgpu.solver.refinement import Marcher
 from roughgpu.solver.resolution import RESOLUTIONS
@@ -33,7 +34,8 @@ def test_convergence_is_of_second_order(cases):
     marcher = Marcher(request, RESOLUTIONS["standard"], "float64", cpu)
     levels = [1, 2, 4, 16]
     # The rows of Cf and St, without error control.
-    runs = [marcher._march(cases, level, request, False).outputs[7:13] for level in levels]
+    rows = slice(len(layout.SUMMARY), len(layout.SUMMARY) + 6)
+    runs = [marcher._march(cases, level, request, False).outputs[rows] for level in levels]
     errors = [error(run, runs[-1]) for run in runs[:-1]]
     assert -np.polyfit(np.log(levels[:-1]), np.log(errors), 1)[0] == pytest.approx(2, abs=0.35)
 

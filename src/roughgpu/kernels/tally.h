@@ -33,7 +33,7 @@ INLINE void keep_station(const Batch& batch, Scratch work, const Recorder& recor
 
 struct Tally {
   RunningIntegral force, dynamic_pressure, heat, heat_capacity;
-  Real largest_reynolds = 0.0, submerged = 0.0;
+  Real largest_reynolds = 0.0, submerged = 0.0, last_reynolds = 0.0, last_margin = 0.0;
   Real leapt_force = 0.0, leapt_share = 0.0;  // the drag that was gathered in leaps
 
   INLINE void add(const Batch& batch, const Recorder& recorder, const Station& at,
@@ -50,14 +50,32 @@ struct Tally {
     recorder.keep(where, KEPT_MEAN_STRESS, force.sum * per_force);
     recorder.keep(where, KEPT_MEAN_HEAT, heat.sum * per_heat);
     recorder.keep(where, KEPT_MEAN_CAPACITY, heat_capacity.sum * per_heat);
+    add_doubts(stepper, at, layer, x, wall.roughness_reynolds, on_wall);
+  }
+
+  // What the flags are raised by.
+  INLINE void add_doubts(const Stepper& stepper, const Station& at, const Layer& layer, Real x,
+                         Real reynolds, Mask on_wall) {
     Real run = stepper.length - stepper.start;
-    Mask counts = on_wall & (x - stepper.start >= FIRST_PROBE * run);
-    // Where accuracy is promised, a leap spoils the local values too, and counts in full.
-    Real local = select(x - stepper.origin > PROBE_CLEARANCE * run, stepper.leap, 0.0);
+    // Accuracy is promised clear of the nose and of steps, where these margins are positive.
+    Real from_nose = x - stepper.start - FIRST_PROBE * run;
+    Real margin = minimum(from_nose, x - stepper.origin - PROBE_CLEARANCE * run);
+    Mask developed = on_wall & (from_nose >= 0.0), clear = on_wall & (margin >= 0.0);
+    assign(developed & (layer.thickness <= 1.01 * at.canopy.crest), submerged, 1.0);
+
+    // There a leap spoils the local values too, and counts in full.
     assign(on_wall, leapt_force, leapt_force + stepper.leap * force.last);
-    assign(counts, leapt_share, maximum(maximum(leapt_force / force.sum, local), leapt_share));
-    assign(counts, largest_reynolds, maximum(wall.roughness_reynolds, largest_reynolds));
-    assign(counts & (layer.thickness <= 1.01 * at.canopy.crest), submerged, 1.0);
+    Real share = maximum(leapt_force / force.sum, select(clear, stepper.leap, 0.0));
+    assign(developed, leapt_share, maximum(share, leapt_share));
+
+    // The Reynolds number mostly peaks where that region begins, between two stations.
+    Mask entered = clear & (last_margin < 0.0) & (stepper.taken > 0.5);
+    Real back = select(entered, margin / (margin - last_margin), 0.0);
+    Real peak = maximum(reynolds + back * (last_reynolds - reynolds), reynolds);
+    assign(clear | (developed & stepper.landing), largest_reynolds,
+           maximum(peak, largest_reynolds));
+    assign(on_wall, last_reynolds, reynolds);
+    assign(on_wall, last_margin, margin);
   }
 
   INLINE void write(const Batch& batch, const Recorder& recorder, const Stepper& stepper,

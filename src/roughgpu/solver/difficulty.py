@@ -66,7 +66,8 @@ def irregularity(flow: BoundaryLayer) -> Array:
     """From 0 to 1, for the kinds of case in which two coarse grids may agree by chance."""
     if not isinstance(flow.transition, Tripped):
         return np.ones(len(flow))
-    stream, geometry, shares = Stream(flow), flow.surface._geometry(), [np.zeros(1)]
+    stream, geometry = Stream(flow), flow.surface._geometry()
+    shares = [_frontal_density(geometry) / DENSEST]
     if flow.blowing is not None:  # suction thins the conduction sublayer
         shares.append(flow.fluid.prandtl / 8)
     if isinstance(flow.fluid, IdealGas) and isinstance(flow.velocity, Along):

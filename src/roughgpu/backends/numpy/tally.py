@@ -60,6 +60,7 @@ class Tally:
         self.sums, self.last = np.zeros((2, 4, cases))
         self.largest_reynolds, self.submerged = np.zeros((2, cases))
         self.leapt_force, self.leapt_share = np.zeros((2, cases))
+        self.last_reynolds, self.last_margin = np.zeros((2, cases))
 
     def add(
         self,
@@ -71,11 +72,7 @@ class Tally:
         far_weight: Array,
         where: Array,
     ) -> None:
-        radius, on_wall, stepper = (
-            at.job.sample("radius", x),
-            where & ~at.wake,
-            self.recorder.stepper,
-        )
+        radius, on_wall = at.job.sample("radius", x), where & ~at.wake
         pressure, capacity = radius * edge.mass_flux * edge.velocity, radius * edge.capacity
         values = [
             pressure * layer.friction**2,
@@ -92,16 +89,29 @@ class Tally:
             mean_heat=heat * edge.velocity,
             mean_capacity=heat_capacity * edge.velocity,
         )
+        self.add_doubts(at, layer, x, wall.roughness_reynolds, on_wall)
+
+    def add_doubts(
+        self, at: Station, layer: Layer, x: Array, reynolds: Array, on_wall: Array
+    ) -> None:
+        """What the flags are raised by."""
+        stepper = self.recorder.stepper
         run = stepper.length - stepper.start
-        counts = on_wall & (x - stepper.start >= layout.FIRST_PROBE * run)
-        assign(
-            self, counts, largest_reynolds=np.fmax(wall.roughness_reynolds, self.largest_reynolds)
-        )
-        assign(self, on_wall, leapt_force=self.leapt_force + stepper.leap * last[0])
-        local = np.where(x - stepper.origin > layout.PROBE_CLEARANCE * run, stepper.leap, 0)
-        share = np.fmax(self.leapt_force / self.sums[0], local)
-        assign(self, counts, leapt_share=np.fmax(share, self.leapt_share))
-        assign(self, counts & (layer.thickness <= 1.01 * at.grid.crest), submerged=1)
+        from_nose = x - stepper.start - layout.FIRST_PROBE * run
+        margin = np.fmin(from_nose, x - stepper.origin - layout.PROBE_CLEARANCE * run)
+        developed, clear = on_wall & (from_nose >= 0), on_wall & (margin >= 0)
+        assign(self, developed & (layer.thickness <= 1.01 * at.grid.crest), submerged=1)
+
+        assign(self, on_wall, leapt_force=self.leapt_force + stepper.leap * self.last[0])
+        share = np.fmax(self.leapt_force / self.sums[0], np.where(clear, stepper.leap, 0))
+        assign(self, developed, leapt_share=np.fmax(share, self.leapt_share))
+
+        entered = clear & (self.last_margin < 0) & (stepper.taken > 0.5)
+        back = np.where(entered, margin / (margin - self.last_margin), 0)
+        peak = np.fmax(reynolds + back * (self.last_reynolds - reynolds), reynolds)
+        largest = np.fmax(peak, self.largest_reynolds)
+        assign(self, clear | (developed & stepper.landing), largest_reynolds=largest)
+        assign(self, on_wall, last_reynolds=reynolds, last_margin=margin)
 
     def write(self, status: Array) -> None:
         job, stepper = self.recorder.job, self.recorder.stepper
