@@ -63,7 +63,7 @@ struct Stepper {
   // Variable-step BDF2, blended into backward Euler in a leap, and on a stretch's first step.
   INLINE void weigh(Real (&weights)[3], Mask second_order) const {
     Real ratio = step / last_step, inverse = 1.0 / step;
-    Real lead = select(second_order, minimum((1.0 - leap) * ratio, LONGEST_LEAD), 0.0);
+    Real lead = select(second_order, square(1.0 - leap) * minimum(ratio, LONGEST_LEAD), 0.0);
     weights[2] = inverse * lead * ratio / (1.0 + ratio);
     weights[1] = -inverse * (1.0 + lead);
     weights[0] = -weights[1] - weights[2];

@@ -81,7 +81,7 @@ class Stepper:
         """Variable-step BDF2, blended into backward Euler in a leap, and on a first step."""
         second_order = self.taken > np.where(self.origin > 0, 0.5, 1.5)
         ratio = self.step / self.last_step
-        lead = np.where(second_order, np.fmin((1 - self.leap) * ratio, layout.LONGEST_LEAD), 0)
+        lead = np.where(second_order, (1 - self.leap) ** 2 * np.fmin(ratio, layout.LONGEST_LEAD), 0)
         near, far = -(1 + lead) / self.step, lead * ratio / ((1 + ratio) * self.step)
         return [-near - far, near, far]
 
