@@ -86,11 +86,11 @@ def test_results_are_smooth_along_an_input(changes):
         assert abs(np.diff(np.log(values.values.astype(float)), 2, axis=0)).max() < 2e-4
 
 
-def test_results_ripple_by_under_a_thousandth_among_crowded_spheres():
+def test_results_ripple_by_under_three_parts_in_ten_thousand_among_crowded_spheres():
     cf = rg.solve(
         plate(surface=rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))), [0.5]
     ).cf
-    assert abs(np.diff(np.log(cf.values.astype(float)), 2, axis=0)).max() / 2 < 1e-3
+    assert abs(np.diff(np.log(cf.values.astype(float)), 2, axis=0)).max() / 2 < 3e-4
 
 
 def test_results_do_not_depend_on_where_they_are_asked_for():
@@ -106,6 +106,17 @@ def test_each_closure_constant_acts_case_by_case(name):
     found = rg.solve(plate(closure=rg.Closure(**{name: published * np.array([1, 1.1])})), [2.0])
     assert found.stanton[0] == rg.solve(plate(), [2.0]).stanton[0]
     assert error(found.stanton[1], found.stanton[0]) > 5e-4
+
+
+@pytest.mark.parametrize("law", ["1983", "1990"])
+def test_a_constant_drag_coefficient_keeps_its_precision(law):
+    closure = rg.Closure(drag_coefficient=0.8, drag_exponent=[0, -1e-4, 1e-3], nusselt_law=law)
+    single, double = (
+        rg.solve(plate(closure=closure), [1.0], precision=precision)
+        for precision in ("float32", "float64")
+    )
+    for name in ("cf", "stanton", "roughness_reynolds"):
+        assert error(single[name], double[name]) < 2e-4
 
 
 def test_shapes_that_coincide_give_the_same_flow():

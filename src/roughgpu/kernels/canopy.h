@@ -65,7 +65,7 @@ struct Slab {
       Real log_width = logarithm(section.diameter), number = weight * section.count;
       open += weight * (1.0 - curvature * y - section.blocked);
       frontal += number * section.diameter;
-      drag += number * section.diameter * exponential(laws.drag_exponent * log_width);
+      drag += number * section.diameter * exponential(laws.mean_exponent() * log_width);
       heat += number * exponential(laws.nusselt_exponent * log_width);
     }
   }
@@ -73,7 +73,7 @@ struct Slab {
   // Stores the cell as one diameter, with a frontal area and a count that keep both power laws.
   INLINE void store(Scratch work, int node, const ElementLaws& laws) const {
     Mask empty = frontal < TINY;
-    Real log_width = select(empty, 0.0, logarithm(drag / frontal) / laws.drag_exponent);
+    Real log_width = select(empty, 0.0, logarithm(drag / frontal) / laws.mean_exponent());
     work(VOLUME, node) = open;
     work(FRONTAL, node) = frontal;
     work(LOG_DIAMETER, node) = log_width;

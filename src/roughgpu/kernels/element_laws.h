@@ -23,6 +23,11 @@ struct ElementLaws {
     return select(log_reynolds < LOG_DRAG_LIMIT, drag_exponent, 0.0);
   }
 
+  // Of the power mean of diameters that keeps their drag.
+  INLINE Real mean_exponent() const {
+    return select(absolute(drag_exponent) < LEAST_EXPONENT, -LEAST_EXPONENT, drag_exponent);
+  }
+
   INLINE Real piece(Real factor, Real exponent, Real prandtl_exponent, Real log_reynolds) const {
     return factor * exponential(exponent * log_reynolds + prandtl_exponent * log_prandtl);
   }

@@ -100,6 +100,8 @@ TINY: Final = 1e-30
 HUGE_NUMBER: Final = 1e30
 # Where the published drag law reaches its plateau of 0.6, close to Re_d = 60,000.
 LOG_DRAG_LIMIT: Final = 8 * math.log(10**0.375 / 0.6)
+# A cell's diameter is a power mean, which drowns in rounding at exponents closer to zero than this.
+LEAST_EXPONENT: Final = 0.05
 # Temperatures closer than this share of the total temperature leave St undefined.
 SAME_TEMPERATURE: Final = 1e-7
 # Places closer than this share of x are the same place.

@@ -18,15 +18,13 @@ def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
         factor = closure.nusselt_coefficient / NUSSELT_1990["nusselt_coefficient"]
     else:
         factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
-    # A cell's mean diameter is a power mean, whose limit at an exponent of zero is not a formula.
-    exponent = np.where(np.abs(closure.drag_exponent) < 1e-6, -1e-6, closure.drag_exponent)
     job.options |= {
         "nusselt_1983": four_piece,
         "damping_law": Damping[closure.damping_law.upper().replace("-", "_")],
     }
     job.put(
         drag_coefficient=closure.drag_coefficient,
-        drag_exponent=exponent,
+        drag_exponent=closure.drag_exponent,
         nusselt_factor=factor,
         nusselt_exponent=closure.nusselt_exponent,
         kappa=closure.kappa,

@@ -73,11 +73,11 @@ class Grid:
             per_cell(ordered_sum(number * part))
             for part in (
                 diameter,
-                diameter * exp(laws.drag_exponent * log_width),
+                diameter * exp(laws.mean_exponent * log_width),
                 exp(laws.nusselt_exponent * log_width),
             )
         )
-        log_width = np.where(frontal < TINY, 0, np.log(drag / frontal) / laws.drag_exponent)
+        log_width = np.where(frontal < TINY, 0, np.log(drag / frontal) / laws.mean_exponent)
         self.frontal, self.log_diameter = frontal[1:], log_width[1:]
         self.count = np.where(frontal < TINY, 0, heat * exp(-laws.nusselt_exponent * log_width))[1:]
         self.volume[: cells + 1] = per_cell(opens)

@@ -9,7 +9,7 @@ import numpy as np
 
 from roughgpu.arrays import Array
 from roughgpu.solver.job import Job
-from roughgpu.solver.layout import LOG_DRAG_LIMIT
+from roughgpu.solver.layout import LEAST_EXPONENT, LOG_DRAG_LIMIT
 
 # 1983 report, eq. 37: from this Re_d on, a factor and the exponents of Re_d and Pr.
 FOUR_PIECES = [
@@ -38,6 +38,9 @@ class ElementLaws:
         self.drag_coefficient, self.drag_exponent = (
             job.number("drag_coefficient"),
             job.number("drag_exponent"),
+        )
+        self.mean_exponent = np.where(
+            abs(self.drag_exponent) < LEAST_EXPONENT, -LEAST_EXPONENT, self.drag_exponent
         )
         self.nusselt_factor, self.nusselt_exponent = (
             job.number("nusselt_factor"),
