@@ -34,7 +34,7 @@ def _load(variant: Variant, environment: tuple[str | None, ...]) -> ctypes.CDLL:
     library.solve_blocks.restype = None
     library.solve_blocks.argtypes = [
         *[ctypes.c_void_p] * 5,
-        *[ctypes.c_longlong] * 2,
+        *[ctypes.c_longlong] * 3,
         *[ctypes.c_void_p] * 2,
     ]
     return library
@@ -72,7 +72,9 @@ def _describe(environment: tuple[str | None, ...]) -> str:
 
 def run(job: Job, threads: int | None = None) -> Array:
     library, packed = load(job.variant), job.pack()
-    outputs = np.empty((job.output_rows, job.cases), job.variant.precision)
+    # Rows a power of two apart would all fall into the same few sets of the cache.
+    pitch = job.cases if job.cases <= BLOCK else 16 * (-(-job.cases // 16) | 1)
+    outputs = np.empty((job.output_rows, pitch), job.variant.precision)[:, : job.cases]
     pointers = [array.ctypes.data for array in (*packed, outputs)]
     workers = threads or available_threads()
     block = min(BLOCK, 16 * max(1, job.cases // (64 * workers)))
@@ -82,7 +84,7 @@ def run(job: Job, threads: int | None = None) -> Array:
         memory = np.empty((job.scratch_rows + 1) * ALIGNMENT, np.uint8)
         scratch = memory.ctypes.data + -memory.ctypes.data % ALIGNMENT
         shared = map(ctypes.addressof, (following, stop))
-        library.solve_blocks(*pointers, scratch, job.cases, block, *shared)
+        library.solve_blocks(*pointers, scratch, job.cases, pitch, block, *shared)
 
     if job.cases <= block and job.scratch_rows * job.options.get("most_attempts", 1) < BRIEF:
         work()

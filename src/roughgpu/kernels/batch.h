@@ -7,6 +7,7 @@ struct Batch {
   const Scalar* inputs;  // [row][case]
   Scalar* outputs;       // [row][case]
   long long cases;
+  long long pitch;  // from one row of the outputs to the next
   long long first;  // the case in lane 0
 
   INLINE int option(int which) const { return settings[which]; }
@@ -58,7 +59,7 @@ struct Batch {
   }
 
   ROUTINE void write(long long row, Real value) const {
-    Scalar* target = outputs + row * cases + first;
+    Scalar* target = outputs + row * pitch + first;
     if (first + WIDTH <= cases)
       for (int i = 0; i < WIDTH; ++i) target[i] = lane(value, i);
     else
@@ -77,7 +78,7 @@ struct Batch {
     for (int i = 0; i < WIDTH; ++i) {
       int slot = WIDTH == 1 ? 0 : found.count;
       found.lanes[slot] = i;
-      found.offsets[slot] = int(lane(cursor, i)) * cases + first + i;
+      found.offsets[slot] = int(lane(cursor, i)) * pitch + first + i;
       found.count += lane(where, i) && first + i < cases;
     }
     return found;
@@ -85,11 +86,11 @@ struct Batch {
 
   // Writes values[k] into row + k stride + cursor.
   template <int Count>
-  INLINE void write(const Targets& to, long long row, long long stride, const Real (&values)[Count],
-                    int count = Count) const {
+  ROUTINE void write(const Targets& to, long long row, long long stride,
+                     const Real (&values)[Count], int count = Count) const {
     for (int i = 0; i < WIDTH && i < to.count; ++i) {
-      Scalar* target = outputs + row * cases + to.offsets[i];
-      UNROLL for (int k = 0; k < Count; ++k) if (k < count) target[k * stride * cases] =
+      Scalar* target = outputs + row * pitch + to.offsets[i];
+      UNROLL for (int k = 0; k < Count; ++k) if (k < count) target[k * stride * pitch] =
           lane(values[k], to.lanes[i]);
     }
   }

@@ -13,8 +13,8 @@ EXPORT int lane_count() { return WIDTH; }
 
 // `scratch` is aligned to a vector. The threads share `next`, so they never wait for Python's lock.
 EXPORT void solve_blocks(const int* settings, const Scalar* shared, const Scalar* inputs,
-                         Scalar* outputs, Real* scratch, long long cases, long long block,
-                         long long* next, const volatile int* stop) {
+                         Scalar* outputs, Real* scratch, long long cases, long long pitch,
+                         long long block, long long* next, const volatile int* stop) {
   stop_flag = stop;
 #if defined(__SSE2__)
   // Profiles decay to nothing above the layer, and subnormal numbers are slow.
@@ -25,7 +25,7 @@ EXPORT void solve_blocks(const int* settings, const Scalar* shared, const Scalar
     long long begin = __atomic_fetch_add(next, block, __ATOMIC_RELAXED);
     if (begin >= cases) break;
     for (long long first = begin; first < begin + block && first < cases; first += WIDTH)
-      run(Batch{settings, shared, inputs, outputs, cases, first}, Scratch{scratch, 1});
+      run(Batch{settings, shared, inputs, outputs, cases, pitch, first}, Scratch{scratch, 1});
   }
 #if defined(__SSE2__)
   __builtin_ia32_ldmxcsr(control);

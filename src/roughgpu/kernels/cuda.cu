@@ -10,6 +10,6 @@ extern "C" __global__ void solve_cases(const int* settings, const Scalar* shared
                                        long long cases) {
   long long index = (long long)blockIdx.x * blockDim.x + threadIdx.x;
   if (index >= cases) return;
-  run(Batch{settings, shared, inputs, outputs, cases, index},
+  run(Batch{settings, shared, inputs, outputs, cases, cases, index},
       Scratch{reinterpret_cast<Real*>(scratch) + index, cases});
 }

@@ -33,8 +33,8 @@ struct Real {
   INLINE explicit Real(Vector vector) : value(vector) {}
 };
 
-INLINE Scalar lane(Real a, int index) { return a.value[index]; }
-INLINE bool lane(Mask a, int index) { return a.value[index] != 0; }
+INLINE Scalar lane(const Real& a, int index) { return a.value[index]; }
+INLINE bool lane(const Mask& a, int index) { return a.value[index] != 0; }
 INLINE void set_lane(Real& a, int index, Scalar value) { a.value[index] = value; }
 INLINE Mask operator!(Mask a) { return Mask(~a.value); }
 
