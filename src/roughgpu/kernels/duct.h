@@ -26,10 +26,11 @@ INLINE void run(const Batch& batch, Scratch work) {
   Real bulk = 0.0, side_stress = 0.0;
   Mask open = true;
   for (int pass = 0; pass < MOST_DUCT_PASSES && any(open); ++pass) {
-    near.lay_grid(depth, gradient);
-    if constexpr (!PIPE) far.lay_grid(gap - depth, gradient);
+    if (!PIPE || pass == 0) near.lay_grid(depth);
+    if constexpr (!PIPE) far.lay_grid(gap - depth);
     Real size = 0.0, flow = 0.0, volume = 0.0;
     each_side([&](auto& side) {
+      side.friction = square_root(gradient * side.volume);
       if (pass == 0) side.guess();
       Real change = 0.0;
       for (int i = 0; i < (pass == 0 ? 3 : 1); ++i) change = side.correct(gradient, open);

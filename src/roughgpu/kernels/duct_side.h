@@ -32,7 +32,7 @@ struct DuctSide {
   INLINE Real peak() const { return work(VELOCITY, last); }
 
   // Nodes close up again at the maximum, where the eddy viscosity falls as a square root.
-  INLINE void lay_grid(Real new_depth, Real gradient) {
+  INLINE void lay_grid(Real new_depth) {
     depth = new_depth;
     Real top = canopy.top, below = top;
     Stretch stretch(depth - top, top + batch.number(WALL_SPACING), DUCT_EVENNESS, 1.0);
@@ -50,7 +50,6 @@ struct DuctSide {
     work(VOLUME, crest_node) += canopy.crest_volume;
     volume =
         depth * (1.0 - 0.5 * curvature * depth) - (canopy.blocked - 0.5 * curvature * square(top));
-    friction = square_root(gradient * volume);
   }
 
   INLINE Real height(int node) const {
