@@ -1,5 +1,6 @@
 """Turbulent flat plates: the reference, convergence, conservation and smoothness."""
 
+import copy
 import dataclasses
 
 import accuracy
@@ -180,3 +181,15 @@ def test_every_variable_is_labelled():
     assert result.cf.dims == ("case", "x")
     assert all({"units", "long_name"} <= set(one.attrs) for one in result.variables.values())
     assert len(result.status.flag_values) == len(result.status.flag_meanings.split()) == 4
+
+
+def test_editing_one_result_leaves_the_next_alone():
+    first = rg.solve(plate(), [1.0, 2.0])
+    untouched = copy.deepcopy(first)
+    first.x.attrs["units"] = first.cf.attrs["units"] = "edited"
+    first.status.attrs["flag_values"].append(9)
+    first.cf.values[:] = 0
+    second = rg.solve(plate(), [1.0, 2.0])
+    assert second.identical(untouched)
+    places = first.x.values
+    assert not (places.flags.writeable and np.shares_memory(places, second.x.values))

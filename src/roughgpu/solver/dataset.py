@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,35 @@ from roughgpu.solver.status import OutsideRange
 from roughgpu.solver.variables import attributes
 from roughgpu.surfaces.base import Model
 
+Variables = dict[str, tuple[tuple[str, ...], Any]]
+# Up to this many coordinate values, labelling costs about as much as solving.
+FEW_LABELS = 512
+
 
 def labelled(
-    variables: dict[str, tuple[tuple[str, ...], Any]],
-    coordinates: dict[str, Array],
-    relative: bool = False,
+    variables: Variables, coordinates: dict[str, Array], relative: bool = False
 ) -> xr.Dataset:
+    if sum(map(len, coordinates.values())) > FEW_LABELS:
+        return _built(variables, coordinates, relative)
+    template = _template(
+        tuple((name, dims, values.shape) for name, (dims, values) in variables.items()),
+        tuple((name, values.dtype, values.tobytes()) for name, values in coordinates.items()),
+        relative,
+    )
+    return template.copy(deep=True, data={name: values for name, (_, values) in variables.items()})
+
+
+@functools.lru_cache(16)
+def _template(shapes: tuple[Any, ...], labels: tuple[Any, ...], relative: bool) -> xr.Dataset:
+    """A Dataset without data. Copying one takes a third of the time that building it does."""
+    return _built(
+        {name: (dims, np.broadcast_to(0.0, shape)) for name, dims, shape in shapes},
+        {name: np.frombuffer(values, dtype) for name, dtype, values in labels},
+        relative,
+    )
+
+
+def _built(variables: Variables, coordinates: dict[str, Array], relative: bool) -> xr.Dataset:
     # A variable named after its dimension becomes a coordinate, with no alignment to pay for.
     named = variables | {name: ((name,), values) for name, values in coordinates.items()}
     return xr.Dataset(

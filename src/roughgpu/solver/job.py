@@ -13,6 +13,9 @@ from roughgpu.solver import layout
 from roughgpu.solver.layout import Kernel
 from roughgpu.surfaces.base import Model
 
+# A field that was not given reads the zero at the start of the shared array.
+NOT_GIVEN = dict.fromkeys(layout.ENTRIES, 0)
+
 
 class Variant(NamedTuple):
     """The choices made at compile time."""
@@ -73,25 +76,26 @@ class Job:
     def pack(self) -> Packed:
         precision = self.variant.precision
         settings = [int(self.options.get(name, 0)) for name in layout.OPTIONS]
-        # A field that was not given reads the zero at the start of the shared array.
         shared, per_case, used, rows = [np.zeros(1)], [np.zeros((0, self.cases))], 1, 0
         for name in layout.FIELDS:
-            entry = dict.fromkeys(layout.ENTRIES, 0)
-            if name in self.fields:
-                track = self.fields[name]
-                pieces, terms, columns = track.coefficients.shape
-                values = track.coefficients.reshape(pieces * terms, columns)
-                entry |= {"knots": used, "pieces": len(track.knots), "terms": terms}
+            if name not in self.fields:
+                settings += NOT_GIVEN.values()
+                continue
+            track = self.fields[name]
+            pieces, terms, columns = track.coefficients.shape
+            values = track.coefficients.reshape(pieces * terms, columns)
+            entry = NOT_GIVEN | {"knots": used, "pieces": len(track.knots), "terms": terms}
+            if track.varies:
                 shared.append(track.knots)
                 used += len(track.knots)
-                if columns == 1:
-                    entry["offset"] = used
-                    shared.append(values[:, 0])
-                    used += len(values)
-                else:
-                    entry |= {"offset": rows, "per_case": 1}
-                    per_case.append(values)
-                    rows += len(values)
+            if columns == 1:
+                entry["offset"] = used
+                shared.append(values.ravel())
+                used += len(values)
+            else:
+                entry |= {"offset": rows, "per_case": 1}
+                per_case.append(values)
+                rows += len(values)
             settings += entry.values()
         return Packed(
             np.array(settings, np.int32),
