@@ -17,6 +17,7 @@ struct Past {
     starting = !measured;
     fresh = measured;
     if (!measured) return;
+    heat_reach = batch.number(START_HEAT_REACH);
     Edge edge(batch, start);
     speed[0] = edge.velocity;
     flow[0] = edge.density * edge.velocity * batch.sample(RADIUS, start);

@@ -30,7 +30,7 @@ FIELDS: Final = [
     "gap", "inverse_width", "drive_value", "turbulent",
     # The first station
     "first_station", "start_exponent", "start_growth", "start_thickness", "start_friction",
-    "start_excess", "start_profile",
+    "start_excess", "start_heat_reach", "start_profile",
     # Resolution and requests
     "wall_spacing", "edge_sharpness", "pace", "tolerance", "step_limit", "next_break", "restart",
     "positions", "profile_positions", "position_scale", "arguments",

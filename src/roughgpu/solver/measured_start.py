@@ -18,7 +18,7 @@ from roughgpu.cases.track import Track
 from roughgpu.solver import layout
 from roughgpu.solver.breaks import plan_steps
 from roughgpu.solver.job import Job
-from roughgpu.solver.layout import HUGE_NUMBER
+from roughgpu.solver.layout import HUGE_NUMBER, TINY
 
 # Each plate's length corrects the one before by Newton's method, since d theta / dx = Cf / 2.
 PLATES = 3
@@ -46,14 +46,15 @@ def add_start_profile(
     excess = profile["temperature"] - total + kinetic * velocity**2
     wake = np.sin(0.5 * np.pi * np.minimum(height / (1.07 * results["thickness"]), 1)) ** 2
 
-    def blended(share: Any) -> tuple[Array, Array, Array, Array]:
-        """The profiles, and their momentum and displacement thicknesses."""
+    def blended(share: Any) -> tuple[Array, ...]:
+        """Velocity, excess and mass flux, and the momentum and displacement thicknesses."""
         fuller = velocity / (velocity + np.exp(2 * share) * (1 - velocity))
         mixed = np.where(share < 0, fuller, velocity + share * (wake - velocity))
         warm = excess - excess[0] * (mixed - velocity)
         density = (total - kinetic) / (total + warm - kinetic * mixed**2) if job.variant.gas else 1
         mass = density * mixed
-        return mixed, warm, _integral(mass * (1 - mixed), height), _integral(1 - mass, height)
+        thicknesses = _integral(mass * (1 - mixed), height), _integral(1 - mass, height)
+        return mixed, warm, mass, *thicknesses
 
     # The trapezoid rule's own error cancels in these ratios to the plate's thicknesses.
     *_, plain_momentum, plain_displacement = blended(0.0)
@@ -68,7 +69,8 @@ def add_start_profile(
             low, high = np.where(fuller, share, low), np.where(fuller, high, share)
         # Beyond these ends there is no such profile; the case fails rather than start elsewhere.
         share = np.where((share > -1.999) & (share < 0.999), share, np.nan)
-    velocity, excess, theta, _ = blended(share)
+    velocity, excess, mass, theta, _ = blended(share)
+    heat = mass * np.abs(excess)
     scale = momentum / found * plain_momentum / theta
     rows = np.stack([height * scale, velocity, excess], axis=1)
     job.put_rows("start_profile", rows.reshape(-1, job.cases))
@@ -77,6 +79,10 @@ def add_start_profile(
         start_thickness=results["thickness"] * scale,
         start_friction=np.sqrt(0.5 * results["cf"]) * np.maximum(np.exp(-share), 0.2),
         start_excess=excess[0],
+        # The first grid must span the thermal layer, or the second would jump.
+        start_heat_reach=scale
+        * _integral(heat * height, height)
+        / (_integral(heat, height) + TINY),
     )
 
 

@@ -16,10 +16,8 @@ class Past:
     def __init__(self, job: Job) -> None:
         thickness, start = job.number("start_thickness"), job.number("start")
         self.layer = Layer(job.number("start_friction"), thickness, 0.3 * thickness)
-        self.friction_trend, self.thickness_trend, self.blocked, self.heat_reach = np.zeros(
-            (4, job.cases)
-        )
-        self.amplification = np.zeros(job.cases)
+        self.friction_trend, self.thickness_trend, self.blocked = np.zeros((3, job.cases))
+        self.heat_reach, self.amplification = job.number("start_heat_reach"), np.zeros(job.cases)
         self.grid_ratio, self.wall_excess = np.ones(job.cases), job.number("start_excess")
         self.flow, self.speed = np.zeros((2, 2, job.cases))
         self.fresh = np.full(job.cases, bool(job.options.get("measured_start")))
