@@ -49,6 +49,23 @@ def test_grids_that_agree_by_chance_are_refined(group, seed, case):
     assert not counts["flagged as unresolved"] and largest < 0.005
 
 
+def test_an_unstable_finest_march_is_flagged_and_not_used():
+    """Cf swings by a third in that march, behind a start among touching cylinders."""
+    case = anywhere("start", "cylinders", False, 414, 6)._take([6])
+    result = rg.solve(case, sweep.X, accuracy="fine", precision="float64")
+    assert (result.outside_range & rg.OutsideRange.UNRESOLVED).all()
+    assert (result.cf.diff("x") < 0).all() and error(result.cf, rg.solve(case, sweep.X).cf) < 0.005
+
+
+@pytest.mark.parametrize("accuracy", ["standard", "fine"])
+def test_a_start_under_a_thick_thermal_layer_settles(accuracy):
+    case, x = anywhere("start", "han-1", True, 414, 6)._take([288]), np.geomspace(0.02, 0.1, 400)
+    result = rg.solve(case, x, accuracy=accuracy, precision="float64").isel(case=0)
+    assert result.status == rg.Status.SOLVED and not result.outside_range
+    gained = result.momentum_thickness[-1] - case.start.momentum_thickness[0]
+    assert error(gained, simpson(result.cf / 2, x=x)) < 0.01
+
+
 def test_the_kink_in_hans_amplification_is_resolved():
     case, x = anywhere("stagnation", "han-1", False, 414, 5)._take([36]), np.linspace(0.1, 1, 500)
     result, exact = rg.solve(case, x), rg.solve(case, x, accuracy="fine", precision="float64")

@@ -27,12 +27,13 @@ NOWHERE = Request(np.empty(0), np.empty(0))
 # is complete, where that change is these multiples of the error allowed.
 REFINE_FROM, REFINE_TO = 1.4, 1.8
 FASTEST_FALL = 4
+# Very short steps may turn unstable. The last level fades out where its change grows this much.
+UNSTABLE_FROM, UNSTABLE_TO = 4, 6
 # Coarse grids converge irregularly, so their change is multiplied: in a usual case, in an extreme
 # or irregular one, and in a slow one.
 CAUTIONS = (1.3, 2.0, 4.0)
 # Close to separation no resolution gives a small relative error.
 UPSTREAM, WEAKEST = 0.9, 0.1
-
 
 # Differences over shorter steps drown in rounding.
 FINEST_FLOAT32_PACE = 0.02
@@ -69,7 +70,7 @@ class Marcher:
         weight = np.maximum(doubt * self._unsettled(first_change, extremity(flow)), irregular)
         # Where a coarse march stalls is partly chance, so separated cases are always refined.
         weight[probes[0] != Status.SOLVED] = 1
-        level = 2
+        level, last_change = 2, first_change.copy()
         while len(cases := np.flatnonzero(weight > 0)) and level <= self.resolution.finest_level:
             part = flow._take(cases)
             finer = self._march(part, level, self.request, True)
@@ -79,6 +80,10 @@ class Marcher:
             if level == 2 and self.resolution.coarse:
                 # A change that falls faster than second order allows is a coincidence.
                 change = np.maximum(change, first_change[cases] / FASTEST_FALL)
+            if level == self.resolution.finest_level:
+                solved = (probes[0, cases] == Status.SOLVED) & (finer.probes[0] == Status.SOLVED)
+                share *= 1 - solved * ramp(change / last_change[cases], UNSTABLE_FROM, UNSTABLE_TO)
+            last_change[cases] = change
             weight[cases] *= self._unsettled(change, (irregular + slow)[cases])
             probes[:, cases[good]] = finer.probes[:, good]
             self._blend(outputs, cases[good], finer.outputs[:, good], share[good])
