@@ -83,7 +83,7 @@ class Marcher:
             if level == self.resolution.finest_level:
                 solved = (probes[0, cases] == Status.SOLVED) & (finer.probes[0] == Status.SOLVED)
                 share *= 1 - solved * ramp(change / last_change[cases], UNSTABLE_FROM, UNSTABLE_TO)
-            last_change[cases] = change
+            last_change[cases[good]] = change[good]
             weight[cases] *= self._unsettled(change, (irregular + slow)[cases])
             probes[:, cases[good]] = finer.probes[:, good]
             self._blend(outputs, cases[good], finer.outputs[:, good], share[good])
