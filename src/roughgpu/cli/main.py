@@ -38,6 +38,8 @@ def options(
 
 
 def main() -> None:
+    # Full collections free nothing while the libraries load, and would take a second of start-up.
+    gc.set_threshold(*gc.get_threshold()[:2], 1000)
     warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
     try:
         app()
