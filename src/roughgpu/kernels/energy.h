@@ -57,7 +57,7 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     Properties local = at.at_node(work, j);
     Real velocity = work(VELOCITY, j);
     Real speed = local.density * absolute(velocity);
-    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
+    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity * local.inverse_viscosity);
     wall.form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed * velocity;
     largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
     work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
@@ -136,8 +136,9 @@ ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const E
     if (MODEL == ELEMENTS && j > 0 && j <= at.crest_node) excess += work(BY_ELEMENTS, j) * elements;
     Real before = work(EXCESS, j), after = damped ? 0.5 * (before + excess) : excess;
     if constexpr (GAS)
-      change = maximum(absolute(excess - before) / at.gas.temperature(work(VELOCITY, j), before),
-                       change);
+      change = maximum(
+          absolute(excess - before) * reciprocal(at.gas.temperature(work(VELOCITY, j), before)),
+          change);
     work(EXCESS, j) = GAS ? select(open, after, before) : excess;
   }
   return change * at.gas.inverse_temperature;

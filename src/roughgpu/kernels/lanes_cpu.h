@@ -87,4 +87,17 @@ INLINE Real square_root(Real a) {
 INLINE Real not_a_number() { return __builtin_nan(""); }
 
 #include "arithmetic.h"
+
+// For a finite, non-zero a. AVX-512 divides slowly; its estimate and one Newton step are as exact.
+INLINE Real reciprocal(Real a) {
+#if defined(__AVX512F__)
+  if constexpr (sizeof(Scalar) == 4) {
+    Real estimate;
+    asm("vrcp14ps %1, %0" : "=v"(estimate.value) : "v"(a.value));
+    return estimate + estimate * (1.0 - a * estimate);
+  }
+#endif
+  return 1.0 / a;
+}
+
 #include "elementary.h"

@@ -32,6 +32,7 @@ INLINE Real select(Mask where, Real yes, Real no) { return where.value ? yes.val
 INLINE Real minimum(Real a, Real b) { return a.value < b.value ? a.value : b.value; }
 INLINE Real maximum(Real a, Real b) { return a.value > b.value ? a.value : b.value; }
 INLINE Real absolute(Real a) { return fabs(a.value); }
+INLINE Real reciprocal(Real a) { return 1 / a.value; }
 INLINE Real square_root(Real a) { return sqrt(a.value); }
 INLINE Real logarithm(Real a) { return log(a.value); }
 INLINE Real exponential(Real a) { return exp(minimum(maximum(a, -80.0), 80.0).value); }

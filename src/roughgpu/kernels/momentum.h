@@ -28,7 +28,7 @@ INLINE Real linearise_drag(Scratch work, const Station& at, const ElementLaws& l
   for (int j = 1; j <= at.crest_node; ++j) {
     Properties local = at.at_node(work, j);
     Real velocity = work(VELOCITY, j), speed = local.density * absolute(velocity);
-    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity / local.viscosity);
+    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity * local.inverse_viscosity);
     Real resistance = 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed;
     Real slope = resistance * (2.0 + laws.drag_slope(reynolds));
     work(DRAG_SLOPE, j) = GAS ? slope - resistance * velocity * local.warming : slope;

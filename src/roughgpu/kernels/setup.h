@@ -19,8 +19,9 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
                            const Past& past, const Edge& edge, Real x) {
   Real mass_flux = edge.density * edge.velocity, capacity = mass_flux * batch.number(SPECIFIC_HEAT);
   at.viscosity = edge.viscosity;
-  at.gas = {edge.kinetic, 1.0 / edge.temperature, batch.number(SUTHERLAND) / edge.temperature,
-            past.wall_excess};
+  Real sutherland = batch.number(SUTHERLAND) / edge.temperature;
+  at.gas = {edge.kinetic, 1.0 / edge.temperature, sutherland, past.wall_excess,
+            1.0 / (1.0 + sutherland)};
   at.wall = batch.sample(WALL, x) / (batch.option(WALL_FLUX) ? capacity : 1.0);
   at.sand_height = MODEL == CEBECI_CHANG || MODEL == HAN ? batch.sample(HEIGHT, x) : 0.0;
   if (MODEL == ELEMENTS && batch.option(CONDUCTION))

@@ -99,7 +99,7 @@ struct WallLaw {
     }
     // Van Driest's damping. In a gas y+ takes the local density and viscosity.
     Real distance = Model == CEBECI_CHANG ? y + shift : y, power = distance * rate;
-    if constexpr (GAS) power *= square_root(local.density) / local.viscosity;
+    if constexpr (GAS) power *= local.wall_units;
     Mask near = power < 20.0;
     Real decay = any(near) ? select(near, exponential(-power), 0.0) : 0.0;
     Real damped = kappa - kappa * decay;
