@@ -24,6 +24,7 @@ from roughgpu.solver.status import OutsideRange
 
 # Packing takes a few dozen float64 arrays of this many values at a time.
 PACKED_VALUES = 2**20
+COPIED_ROWS = 8
 # No refinement shortens a leap across a stalled canopy. Up to half of the share of the drag that is
 # gathered in leaps may come out as error.
 LEAPT_ERRORS = 2
@@ -37,7 +38,10 @@ def _outputs(flow: BoundaryLayer, marcher: Marcher, rows: int) -> Any:
         return marcher.solve(flow, doubt)
     outputs = marcher.backend.to_device(np.empty((rows, len(flow)), marcher.precision))
     for cases in parts:
-        outputs[:, cases] = marcher.solve(flow._take(cases), doubt[cases])
+        part = marcher.solve(flow._take(cases), doubt[cases])
+        # NumPy fills such columns one at a time, so a few rows at a time stay in the cache.
+        for first in range(0, rows, COPIED_ROWS):
+            outputs[first : first + COPIED_ROWS, cases] = part[first : first + COPIED_ROWS]
     return outputs
 
 
