@@ -83,12 +83,17 @@ def other_models() -> Iterator[Figure]:
     works["pressure gradient, with its error check"] = solving(
         plates("hemispheres", COUNT, velocity=rising)
     )
+    works["Mach 3 to 5, with its error check"] = solving(
+        plates(
+            "hemispheres", COUNT, fluid=rg.Air(pressure=1e4), velocity=945 + 9.8 * cases.velocity
+        )
+    )
     flow = {"velocity": cases.velocity, "fluid": AIR, "surface": cases.surface}
     ducts = {
         "pipes": solving(rg.Pipe(diameter=0.1, **flow), None),
         "channels": solving(rg.Channel(gap=0.1, **flow), None),
     }
-    times = in_turn(works | ducts | {"plain": solving(cases)}, 5)
+    times = in_turn(works | ducts | {"plain": solving(cases)})
     for name in works:
         yield Figure(
             f"{name}: cost over the plain plate",

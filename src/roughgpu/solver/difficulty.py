@@ -27,7 +27,7 @@ HIGHEST_PRANDTL = 3.5
 # Height over length, and the Reynolds number on height and edge velocity.
 TALLEST_ELEMENTS, TALLEST_SAND = (6.3e-4, 1e4), (1.5e-3, 1.7e4)
 DENSEST = 0.28  # frontal area over plan area
-HOTTEST = 2.2  # wall or total temperature over the edge's, in a gas
+HOTTEST = 2.25  # wall or total temperature over the edge's, in a gas: air at Mach 2.5
 CLOSURE_CHANGE = 0.3
 
 
