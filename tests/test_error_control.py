@@ -84,7 +84,9 @@ def test_only_drag_adds_momentum_thickness_across_a_stalled_canopy(accuracy):
 
 
 def test_a_canopy_that_stalls_the_flow_is_flagged():
-    dense = plate(surface=rg.Cylinders(diameter=1e-3, height=1e-3, spacing=[1.1e-3, 2e-3]))
+    """Low, dense cylinders stall it too, but so briefly that the result is still accurate."""
+    dense = plate(surface=rg.Cylinders(diameter=1e-3, height=[5e-3, 1e-3], spacing=1.1e-3))
+    assert sweep.tally(dense._take([1]))[1] < 0.005
     laminar = plate(velocity=[58, 5], transition=rg.Transition(onset=0.5))
     for cases in (dense, laminar):
         flags = rg.solve(cases).outside_range & rg.OutsideRange.STALLED_CANOPY
