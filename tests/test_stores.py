@@ -160,7 +160,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(tmp_path, unbroken):
 
 
 def test_a_store_of_format_1_opens_whole(tmp_path):
-    shutil.unpack_archive(ROOT / "tests" / "stores" / "format-1.zip", tmp_path)
+    shutil.unpack_archive(ROOT / "tests" / "released" / "format-1.zip", tmp_path)
     store = rg.open_store(tmp_path / "out.zarr").load()
     assert store.attrs["roughgpu_format"] == 1
     assert rg.outcomes(store)["solved"] == 10 and store.invalid_reason.values.any()
