@@ -14,10 +14,10 @@ from random_cases import plates
 
 import roughgpu as rg
 from roughgpu.backends.cuda import THREADS_PER_BLOCK
+from roughgpu.backends.job import Variant
+from roughgpu.backends.layout import Kernel
 from roughgpu.backends.source import kernel_source
 from roughgpu.solver.ducts import pack_duct
-from roughgpu.solver.job import Variant
-from roughgpu.solver.layout import Kernel
 from roughgpu.solver.pack_march import Request, pack_march
 from roughgpu.solver.resolution import RESOLUTIONS
 from roughgpu.surfaces.base import Model

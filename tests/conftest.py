@@ -5,7 +5,7 @@ from cupy_stand_in import StandIn
 from hypothesis import settings
 
 from roughgpu.backends import choice
-from roughgpu.errors import BackendError
+from roughgpu.core.errors import BackendError
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -1,0 +1,15 @@
+// The CUDA entry point: one thread for each case.
+#include "lanes/cuda.h"
+
+INLINE bool interrupted() { return false; }
+
+#include "kernels.h"
+
+extern "C" __global__ void solve_cases(const int* settings, const Scalar* shared,
+                                       const Scalar* inputs, Scalar* outputs, Scalar* scratch,
+                                       long long cases) {
+  long long index = (long long)blockIdx.x * blockDim.x + threadIdx.x;
+  if (index >= cases) return;
+  run(Batch{settings, shared, inputs, outputs, cases, cases, index},
+      Scratch{reinterpret_cast<Real*>(scratch) + index, cases});
+}

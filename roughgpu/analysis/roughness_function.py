@@ -1,0 +1,127 @@
+"""What a wall function needs of a surface, from a deep channel solved with and without it."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from roughgpu.cases.closure import Closure
+from roughgpu.cases.ducts import Channel
+from roughgpu.cases.fluids import Fluid
+from roughgpu.core.arrays import Array, Number
+from roughgpu.core.checks import as_array, check_range, common_count
+from roughgpu.core.errors import InputError
+from roughgpu.solver.dataset import labelled
+from roughgpu.solver.solve import solve
+from roughgpu.surfaces.base import Smooth, Surface
+from roughgpu.surfaces.sand import SandGrain
+
+# The channel's half gap over the roughness height, and the least that is in wall units.
+DEPTH, LEAST_DEPTH_PLUS = 1000, 5000
+NIKURADSE_INTERCEPT = 8.48
+DEFAULT_K_PLUS = tuple(np.geomspace(1, 1e4, 25))
+
+
+def _smooth_intercept(closure: Closure) -> Array:
+    """B in u+ = ln(y+) / kappa + B, for the van Driest mixing length at constant stress."""
+    y = np.geomspace(1e-3, 1e6, 1001)[:, None]
+    length = -closure.kappa * y * np.expm1(-y / closure.damping)
+    velocity = np.trapezoid(2 * y / (1 + np.hypot(1, 2 * length)), np.log(y), axis=0)
+    return velocity + y[0] - np.log(y[-1]) / closure.kappa
+
+
+def _centre(
+    surface: Surface, depth: Array, friction: Array, prandtl: Array, closure: Closure, backend: str
+) -> tuple[Array, Array, xr.Dataset]:
+    """u+ and T+ on the centreline."""
+    fluid = Fluid(density=1.0, viscosity=1e-6, specific_heat=1.0, prandtl=prandtl)
+    channel = Channel(
+        gap=2 * depth,
+        surface=surface,
+        opposite=surface,
+        fluid=fluid,
+        pressure_gradient=friction**2 / depth,
+        closure=closure,
+        regime="turbulent",
+    )
+    result = solve(channel, accuracy="fine", profiles=True, backend=backend)
+    bulk = 4 * depth * friction * prandtl / (1e-6 * result["nusselt"].values)
+    centre = result["profile_temperature_deficit"].values[:, result.sizes["node"] // 2]
+    return result["max_velocity"].values / friction, bulk * centre, result
+
+
+def roughness_function(
+    surface: Surface,
+    k_plus: Any = DEFAULT_K_PLUS,
+    *,
+    prandtl: Number = 0.71,
+    closure: Closure | None = None,
+    backend: str = "auto",
+) -> xr.Dataset:
+    """`velocity_shift` and `temperature_shift` against k+, which is on the height of the crests.
+
+    `sand_height` is that of the fully rough sand with the same velocity shift. It means little
+    until it is some 70 wall units high.
+    """
+    if not isinstance(surface, Surface) or any(
+        track.varies for track in surface._geometry().tracks()
+    ):
+        raise InputError("Give a surface that does not vary along the wall.")
+    closure, plus, prandtl = (
+        closure or Closure(),
+        np.atleast_1d(as_array("k_plus", k_plus)),
+        as_array("prandtl", prandtl),
+    )
+    check_range("k_plus", plus, "positive")
+    count = common_count(
+        {"surface": surface._count(), "closure": closure._count(), "prandtl": prandtl.size}
+    )
+    case, row = np.repeat(np.arange(count), len(plus)), np.tile(plus, count)
+    height = np.broadcast_to(surface._geometry().height.largest(), count)[case]
+    unit = np.where(height > 0, height, 1e-3) / row
+    shared = (
+        unit * np.maximum(DEPTH * row, LEAST_DEPTH_PLUS),
+        1e-6 / unit,
+        np.broadcast_to(prandtl, count)[case],
+        closure._take(case),
+        backend,
+    )
+    rough, smooth = _centre(surface._take(case), *shared), _centre(Smooth(), *shared)
+    shift, intercept = (
+        smooth[0] - rough[0],
+        np.broadcast_to(_smooth_intercept(closure), count)[case],
+    )
+    # Han's model has a smooth wall of its own.
+    own = smooth
+    if isinstance(surface, SandGrain) and surface.model == "han":
+        own = _centre(dataclasses.replace(surface, height=0.0), *shared)
+    values = {
+        "velocity_shift": own[0] - rough[0],
+        "temperature_shift": own[1] - rough[1],
+        "sand_height": (height > 0)
+        * unit
+        * np.exp(closure._take(case).kappa * (shift + NIKURADSE_INTERCEPT - intercept)),
+        "status": np.maximum(rough[2]["status"].values, smooth[2]["status"].values),
+        "outside_range": rough[2]["outside_range"].values,
+    }
+    variables: dict[str, Any] = {
+        name: (("case", "k_plus"), value.reshape(count, len(plus)))
+        for name, value in values.items()
+    }
+    return labelled(variables, {"case": np.arange(count), "k_plus": plus})
+
+
+def equivalent_sand_height(
+    surface: Surface,
+    k_plus: float = 1000.0,
+    *,
+    closure: Closure | None = None,
+    backend: str = "auto",
+) -> Array:
+    """One height for each case. It falls slowly with k+, as the elements' drag coefficient does."""
+    return roughness_function(surface, [k_plus], closure=closure, backend=backend)[
+        "sand_height"
+    ].values[:, 0]

@@ -1,0 +1,198 @@
+"""The CUDA back end: CuPy raw kernels, in chunks that fit the device.
+
+Two streams take turns, so one chunk's transfers overlap the other's march.
+"""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+import sys
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from roughgpu.backends.job import Job, Packed, Variant
+from roughgpu.backends.layout import Kernel
+from roughgpu.backends.source import kernel_source
+from roughgpu.core.arrays import Array
+from roughgpu.core.errors import BackendError
+
+OPTIONS = ("--std=c++17",)
+THREADS_PER_BLOCK = 128
+STREAMS = 2
+# Enough to fill the largest devices, and few enough that Ctrl-C is soon noticed.
+LARGEST_CHUNK = 2**18
+PINNED_BYTES = 2**29
+NO_CUPY = "CuPy is not installed. Install the package's `cuda12` or `cuda13` extra"
+
+
+@functools.cache
+def _installed() -> bool:
+    """Cached, because a failing import would cost a tenth of a single case's time."""
+    return importlib.util.find_spec("cupy") is not None
+
+
+def _cupy() -> Any:
+    if "cupy" not in sys.modules and not _installed():
+        raise BackendError(NO_CUPY)
+    try:
+        import cupy
+    except ImportError as error:
+        raise BackendError(
+            NO_CUPY if error.name == "cupy" else f"CuPy fails to load: {error}"
+        ) from None
+    return cupy
+
+
+@functools.cache
+def _kernel(cupy: Any, variant: Variant) -> Any:
+    """CuPy compiles this with NVRTC for each device, on the first launch there."""
+    return cupy.RawKernel(kernel_source("cuda.cu", variant), "solve_cases", options=OPTIONS)
+
+
+@functools.cache
+def _streams(cupy: Any, device: int) -> tuple[Any, ...]:
+    """CuPy keeps freed memory for each stream, so new streams would never find it again."""
+    return tuple(cupy.cuda.Stream(non_blocking=True) for _ in range(STREAMS))
+
+
+@functools.cache
+def _probe(cupy: Any, device: int | None) -> tuple[bool, str]:
+    """A device may be present and still fail to compile, so this solves 2 x = 1 on it."""
+    try:
+        count = cupy.cuda.runtime.getDeviceCount()
+        if (device or 0) >= count:
+            return False, f"there is no CUDA device {device or 0} ({count} found)"
+        job = Job(Variant(Kernel.TRIDIAGONAL, "float32"), 1, 1, 64, {"nodes": 1})
+        job.put_rows("arguments", np.array([[0.0], [2.0], [0.0], [1.0]]))
+        if run(job, device)[0, 0] != 0.5:
+            return False, "a test kernel gave a wrong answer on the device"
+        number = cupy.cuda.Device(device).id
+        name = cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
+    except Exception as error:  # driver, library and compiler faults have unrelated types
+        return False, f"no usable CUDA device ({type(error).__name__}: {error})"
+    return True, f"{name} (device {number} of {count}), CuPy {cupy.__version__}"
+
+
+def describe(device: int | None = None) -> str:
+    works, text = _probe(_cupy(), device)
+    if not works:
+        raise BackendError(text)
+    return text
+
+
+def upload(array: Array, device: int | None = None) -> Any:
+    cupy = _cupy()
+    with cupy.cuda.Device(device):
+        return cupy.asarray(array)
+
+
+def launch(kernel: Any, precision: str, settings: Any, arrays: tuple[Any, ...], cases: int) -> None:
+    """The only launch. CuPy checks nothing, so the types and the layout are checked here."""
+    for array, dtype in ((settings, "int32"), *((array, precision) for array in arrays)):
+        if array.dtype != dtype or not array.flags.c_contiguous:
+            raise TypeError(f"A kernel argument is not a contiguous array of {dtype}.")
+    blocks = -(-cases // THREADS_PER_BLOCK)
+    kernel((blocks,), (THREADS_PER_BLOCK,), (settings, *arrays, np.int64(cases)))
+
+
+@dataclass
+class Chunk:
+    """A launch under way. It keeps its buffers alive until its stream is done with them."""
+
+    cases: slice
+    stream: Any
+    outputs: Any
+    buffers: tuple[Any, ...]
+
+
+def _pinned(cupy: Any, shape: tuple[int, int], dtype: Any) -> Array:
+    size = shape[0] * shape[1]
+    memory = cupy.cuda.alloc_pinned_memory(max(size, 1) * np.dtype(dtype).itemsize)
+    return np.frombuffer(memory, dtype, size).reshape(shape)
+
+
+def _start(
+    cupy: Any, job: Job, packed: Packed, cases: slice, stream: Any, on_device: bool
+) -> Chunk:
+    count, precision = cases.stop - cases.start, job.variant.precision
+    with stream:
+        # Everything is allocated first, so that running out of memory leaves nothing in flight.
+        staged = _pinned(cupy, (len(packed.inputs), count), precision)
+        fetched = None if on_device else _pinned(cupy, (job.output_rows, count), precision)
+        inputs, outputs, scratch = (
+            cupy.empty((rows, count), precision)
+            for rows in (len(packed.inputs), job.output_rows, job.scratch_rows)
+        )
+        settings, shared = cupy.asarray(packed.settings), cupy.asarray(packed.shared)
+        staged[:] = packed.inputs[:, cases]
+        if staged.size:
+            inputs.set(staged, stream=stream)
+        launch(
+            _kernel(cupy, job.variant),
+            precision,
+            settings,
+            (shared, inputs, outputs, scratch),
+            count,
+        )
+        if fetched is not None:
+            outputs.get(stream=stream, out=fetched, blocking=False)
+    buffers = (staged, settings, shared, inputs, outputs, scratch)
+    return Chunk(cases, stream, outputs if fetched is None else fetched, buffers)
+
+
+def _chunk_size(cupy: Any, job: Job, packed: Packed) -> int:
+    itemsize, moved = packed.shared.itemsize, len(packed.inputs) + job.output_rows
+    free = cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
+    fitting = int(0.8 * free) // (STREAMS * itemsize * (moved + job.scratch_rows))
+    return max(1, min(fitting, LARGEST_CHUNK, PINNED_BYTES // (itemsize * moved)))
+
+
+def run(job: Job, device: int | None = None, on_device: bool = False) -> Any:
+    cupy, packed = _cupy(), job.pack()
+    with cupy.cuda.Device(device):
+        try:
+            return _run_chunks(cupy, job, packed, on_device)
+        except cupy.cuda.memory.OutOfMemoryError as error:
+            fix = "Free some, ask for fewer x, or leave out on_device"
+            raise BackendError(f"The CUDA device is out of memory ({error}). {fix}.") from None
+
+
+def _run_chunks(cupy: Any, job: Job, packed: Packed, on_device: bool) -> Any:
+    outputs = (cupy if on_device else np).empty((job.output_rows, job.cases), job.variant.precision)
+    streams = deque(_streams(cupy, cupy.cuda.Device().id))
+    size, done = _chunk_size(cupy, job, packed), 0
+    flying: deque[Chunk] = deque()
+
+    def land() -> None:
+        chunk = flying.popleft()
+        chunk.stream.synchronize()
+        outputs[:, chunk.cases] = chunk.outputs
+        if on_device:  # that copy runs on the caller's stream, and reads the chunk's buffer
+            cupy.cuda.get_current_stream().synchronize()
+
+    try:
+        while done < job.cases:
+            if len(flying) == STREAMS:
+                land()
+            cases = slice(done, min(done + size, job.cases))
+            try:
+                flying.append(_start(cupy, job, packed, cases, streams[0], on_device))
+            except cupy.cuda.memory.OutOfMemoryError:
+                if size == 1 and not flying:
+                    raise
+                size = max(1, (cases.stop - cases.start) // 2)
+                while flying:
+                    land()
+                continue
+            streams.rotate()
+            done = cases.stop
+        while flying:
+            land()
+    finally:
+        for stream in streams:
+            stream.synchronize()
+    return outputs

@@ -1,0 +1,1 @@
+"""What to solve: flows, fluids, walls and closures."""

@@ -1,0 +1,166 @@
+"""Commands that take a study file."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import roughgpu as rg
+from roughgpu.cli.results import show_statistics
+from roughgpu.cli.terminal import (
+    BackendName,
+    Device,
+    Output,
+    Overwrite,
+    Samples,
+    Scheduler,
+    Store,
+    StudyFile,
+    Threads,
+    Variables,
+    complain,
+    progress_bar,
+    say,
+    show_outcomes,
+    show_table,
+)
+from roughgpu.study.results.outputs import check_free, replacing
+
+
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[STUDY.toml]")] = Path("study.toml"),
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a commented study to start from."""
+    from importlib import resources
+
+    with replacing(path, overwrite) as partial:
+        partial.write_bytes(
+            (resources.files("roughgpu.study.definition") / "starter.toml").read_bytes()
+        )
+    say(f"Wrote {path}. Next: roughgpu check {path}")
+
+
+def _loaded(path: Path, **changes: Any) -> Any:
+    study = rg.load_study(path, **changes)
+    for note in study.notes:
+        say(note)
+    return study
+
+
+def check(
+    study: StudyFile,
+    samples: Samples = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+) -> None:
+    """Check a study, and estimate its time and disk space."""
+    from roughgpu.backends.choice import choose_backend
+    from roughgpu.study.results.estimate import estimate
+
+    loaded, chosen = _loaded(study, samples=samples), choose_backend(backend, threads)
+    cost = estimate(loaded, chosen)
+    say(f"{study} is valid: {len(loaded):,} cases, {loaded.design.name} design.")
+    say(f"Varying inputs: {', '.join(one.name for one in loaded.varying) or 'none'}")
+    say(f"In a trial of the first {cost.tried:,} cases:")
+    show_outcomes(cost.outcomes)
+    say(f"Estimated time: {cost.seconds:,.1f} s on the {chosen.name} back end.")
+    say(f"Estimated disk space: {cost.bytes / 1e6:,.1f} MB before compression.")
+
+
+def _run(study: Any, output: Path, overwrite: bool, **options: Any) -> Any:
+    """Runs the study, and returns its store and the name for its plot."""
+    from roughgpu.study.running.store import is_resumable
+
+    plot = output.with_name(f"{output.name.removesuffix('.zarr')}.png")
+    if is_resumable(output) or not output.exists():
+        check_free(plot, overwrite)
+    began = time.perf_counter()
+    try:
+        with progress_bar() as progress:
+            store = rg.run_study(study, output, overwrite=overwrite, progress=progress, **options)
+    except (KeyboardInterrupt, OSError):
+        if is_resumable(output):
+            complain(
+                "Stopped early. "
+                f"The same command{', without --overwrite,' * overwrite} goes on from here."
+            )
+        raise
+    say(
+        f"Wrote {output} in {time.perf_counter() - began:.1f} s on the {store.attrs['backend']} "
+        "back end."
+    )
+    return store, plot
+
+
+def run(
+    study: StudyFile,
+    output: Output = None,
+    samples: Samples = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a study into a Zarr store, or finish an unfinished run."""
+    options = {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}
+    store, plot = _run(
+        _loaded(study, samples=samples), output or Path(f"{study.stem}.zarr"), overwrite, **options
+    )
+    show_statistics(store, None, plot, overwrite)
+
+
+def rerun(
+    study: StudyFile, store: Store, backend: BackendName = "auto", threads: Threads = None
+) -> None:
+    """Solve a store's failed cases again, at a finer resolution."""
+    count = rg.rerun_failed(study, store, backend=backend, threads=threads)
+    say(f"Solved {count:,} cases again. Now:")
+    show_outcomes(rg.outcomes(store))
+
+
+def sensitivity(
+    study: StudyFile,
+    output: Output = None,
+    samples: Samples = None,
+    variables: Variables = None,
+    local: Annotated[
+        bool, typer.Option("--local", help="Derivatives at the medians; writes nothing.")
+    ] = False,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Find a study's Sobol indices, or its local sensitivities."""
+    from roughgpu.study.results import plots, summary
+    from roughgpu.study.results.statistics import main_variables
+
+    if local:
+        loaded = _loaded(study)
+        for name in variables or ["cf", "stanton" if "length" in loaded.inputs else "nusselt"]:
+            show_table(summary.local_table(rg.local_sensitivities(loaded, name, backend=backend)))
+        return
+    options = {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}
+    loaded = _loaded(study, samples=samples, design="saltelli")
+    store, plot = _run(loaded, output or Path(f"{study.stem}-sobol.zarr"), overwrite, **options)
+    show_outcomes(rg.outcomes(store))
+    indices = [rg.sobol_indices(store, name) for name in variables or main_variables(store)]
+    for found in indices:
+        show_table(summary.sobol_table(found))
+    if indices:
+        with replacing(plot, overwrite) as partial:
+            plots.sobol_bars(indices).savefig(partial)
+        say(f"\nWrote {plot}")
+
+
+def calibrate(study: StudyFile, backend: BackendName = "auto") -> None:
+    """Fit a study's marked numbers to its measurements."""
+    from roughgpu.study.results.summary import calibration_table
+
+    show_table(calibration_table(rg.calibrate(_loaded(study), backend=backend)))

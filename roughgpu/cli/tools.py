@@ -1,0 +1,104 @@
+"""Commands about a scan, the models, and the installation."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import roughgpu as rg
+from roughgpu.cli.terminal import Overwrite, say, show_table
+from roughgpu.core.errors import BackendError
+from roughgpu.study.results.outputs import check_free, replacing
+
+
+def _text(meaning: str) -> Any:
+    return typer.Option(help=meaning)
+
+
+def surface(
+    path: Annotated[Path, typer.Argument(metavar="SCAN", help="A height map or a trace.")],
+    plot: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The plot; SCAN's name with .png by default."),
+    ] = None,
+    form: Annotated[str | None, _text("Remove the tilt, or the curvature.")] = None,
+    spikes: Annotated[float | None, _text("Replace spikes of this many RMS steps; try 5.")] = None,
+    fill: Annotated[bool, typer.Option("--fill", help="Interpolate missing points.")] = False,
+    cutoff: Annotated[str | None, _text('Remove waviness longer than this, as "0.8 mm".')] = None,
+    direction: Annotated[float, _text("Of the flow, in degrees from the scan's x.")] = 0.0,
+    wall: Annotated[str, _text("Put the wall at the mean or the floor.")] = "mean",
+    unit: Annotated[str | None, _text("Of a file that gives none, as um.")] = None,
+    step: Annotated[
+        str | None, _text('Between the points of a file that gives none, as "2 um".')
+    ] = None,
+    channel: Annotated[str | None, _text("Of an instrument file.")] = None,
+    encoding: Annotated[str | None, _text("Of a text file.")] = None,
+    decimal: Annotated[str | None, _text("The decimal mark, where it is in doubt.")] = None,
+    sheet: Annotated[str | None, _text("Of a workbook.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Describe and plot a measured surface."""
+    from roughgpu.cli import surface_page
+    from roughgpu.core import units
+
+    if plot:
+        check_free(plot, overwrite, picture=True)
+    spacing, longest = (
+        None if text is None else units.quantity(text, "m", name)
+        for name, text in (("--step", step), ("--cutoff", cutoff))
+    )
+    scan = rg.read_surface(
+        path,
+        unit=unit,
+        step=spacing,
+        channel=channel,
+        wall=wall,
+        direction=direction,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+    )
+    say(f"{path.name}: {' x '.join(map(str, scan.heights.shape))} points")
+    scan = scan.prepared(form=form, spikes=spikes, fill=fill, cutoff=longest)
+    for line in scan.preparation or ["as read, with no preparation"]:
+        say(f"  {line}")
+    show_table(surface_page.statistics_table(scan))
+    show_table(surface_page.sand_table(scan))
+    for doubt in scan.doubts():
+        say(f"\nWarning: {doubt}")
+    plot = plot or Path(f"{path.stem}.png")
+    if plot.exists() and not overwrite:
+        say(f"\n{plot} exists, so no plot is written. Give -o or --overwrite.")
+        return
+    with replacing(plot, overwrite) as partial:
+        surface_page.figure(scan).savefig(partial)
+    say(f"\nWrote {plot}")
+
+
+def validate(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="The folder of third-party data.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The folder for the page and its plots.")
+    ] = Path("docs"),
+) -> None:
+    """Compare the models with data, and regenerate validation.md."""
+    from roughgpu.validation.page import regenerate
+
+    say(regenerate(data, output))
+
+
+def info() -> None:
+    """Show which back ends work here, and why the others do not."""
+    from roughgpu.backends import choice, compiler
+
+    say(f"roughgpu {rg.__version__}")
+    working = []
+    for name in choice.NAMES:
+        try:
+            say(f"  {name:6} available: {choice.describe(name)}")
+            working.append(name)
+        except BackendError as error:
+            say(f"  {name:6} not available: {error}")
+    say(f"auto takes {working[0]}. Compiled kernels are kept in {compiler.cache_folder()}")

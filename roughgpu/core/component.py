@@ -1,0 +1,111 @@
+"""The base of everything a case is made of: conversion, counting and slicing by case."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from roughgpu.core.along import Along
+from roughgpu.core.checks import as_array, check_range, common_count
+from roughgpu.core.errors import InputError
+
+
+def number(
+    unit: str,
+    rule: str = "positive",
+    default: Any = dataclasses.MISSING,
+    *,
+    along: bool = False,
+    kw_only: bool = True,
+) -> Any:
+    """Declare a field that may differ from case to case, and with `along`, along the wall."""
+    metadata = {"unit": unit, "rule": rule, "along": along}
+    return dataclasses.field(default=default, metadata=metadata, kw_only=kw_only)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Component:
+    # Arrays other than `number` fields whose first axis is the case.
+    _case_arrays: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if "rule" in field.metadata and (value is not None or field.default is not None):
+                self._set(field.name, self._convert(field, value))
+        common_count(dict(self._sizes()))
+        self._check()
+
+    def _check(self) -> None:
+        """Check what involves more than one field."""
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+        vars(self).pop("_leaves", None)
+
+    def _convert(self, field: dataclasses.Field[Any], value: Any) -> Any:
+        name = f"{type(self).__name__}.{field.name}"
+        if not isinstance(value, Along):
+            value = as_array(name, value)
+            check_range(name, value, field.metadata["rule"])
+        elif field.metadata["along"]:
+            check_range(name, np.atleast_2d(value.values), field.metadata["rule"])
+        else:
+            raise InputError(f"{name} cannot vary along the wall. Give one number for each case.")
+        return value
+
+    def _expect(self, name: str, kinds: Any, example: str) -> None:
+        value = getattr(self, name)
+        if not isinstance(value, kinds):
+            raise InputError(
+                f"{type(self).__name__}.{name} cannot be {value!r:.60}. "
+                f"Give, for example, {example}."
+            )
+
+    @cached_property
+    def _leaves(self) -> list[tuple[str, Any]]:
+        """Every per-case array and every Along inside, by its dotted name."""
+        found = [(name.lstrip("_"), getattr(self, name)) for name in self._case_arrays]
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Component):
+                found += [(f"{field.name}.{name}", leaf) for name, leaf in value._leaves]
+            elif "rule" in field.metadata and value is not None:
+                found.append((field.name, value))
+        return found
+
+    def _sizes(self) -> Iterator[tuple[str, int]]:
+        for name, value in self._leaves:
+            array = np.atleast_2d(value.values) if isinstance(value, Along) else value
+            yield name, len(array) if array.ndim else 1
+
+    def _count(self) -> int:
+        return common_count(dict(self._sizes()))
+
+    def _take(self, cases: Any) -> Self:
+        """The same component for a slice or an index array of the cases."""
+        taken = copy.copy(self)
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Component):
+                taken._set(field.name, value._take(cases))
+            elif "rule" in field.metadata and value is not None:
+                taken._set(field.name, _take_value(value, cases))
+        for name in self._case_arrays:
+            taken._set(name, _take_value(getattr(self, name), cases))
+        return taken
+
+
+def _take_value(value: Any, cases: Any) -> Any:
+    if not isinstance(value, Along):
+        return value[cases] if value.ndim and len(value) != 1 else value
+    if value.values.ndim == 1 or len(value.values) == 1:
+        return value
+    taken = copy.copy(value)
+    object.__setattr__(taken, "values", value.values[cases])
+    return taken

@@ -1,0 +1,78 @@
+"""Every result variable's units and description."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from roughgpu.core.status import ADVICE, OutsideRange, Status
+
+VARIABLES = {
+    "case": ("1", "case number"),
+    "x": ("m", "distance along the wall"),
+    "profile_x": ("m", "distance along the wall"),
+    "status": ("1", "how the case ended"),
+    "outside_range": ("1", "ranges of the models that the case left"),
+    "cf": ("1", "skin-friction coefficient"),
+    "stanton": ("1", "Stanton number on the edge's total enthalpy"),
+    "heat_flux": ("W m-2", "heat flux from the wall into the fluid"),
+    "wall_temperature": ("K", "wall temperature"),
+    "momentum_thickness": ("m", "momentum thickness"),
+    "displacement_thickness": ("m", "displacement thickness"),
+    "enthalpy_thickness": ("m", "thickness of static enthalpy"),
+    "total_enthalpy_thickness": ("m", "thickness of total enthalpy"),
+    "thickness": ("m", "99 % thickness"),
+    "shape_factor": ("1", "displacement over momentum thickness"),
+    "form_drag_fraction": ("1", "form drag's share of the wall stress"),
+    "recovery_factor": ("1", "recovery factor of the adiabatic wall"),
+    "centreline_velocity": ("m s-1", "velocity on the wake's centreline"),
+    "mean_cf": ("1", "skin-friction coefficient averaged over the wall"),
+    "mean_stanton": ("1", "Stanton number averaged over the wall"),
+    "separation": ("m", "position of separation"),
+    "transition_onset": ("m", "position of the onset of transition"),
+    "roughness_reynolds": ("1", "largest element Reynolds number, or k+ of sand grain"),
+    "profile_y": ("m", "distance from the wall"),
+    "profile_velocity": ("m s-1", "velocity"),
+    "profile_temperature": ("K", "static temperature"),
+    "profile_shear_stress": ("Pa", "viscous and turbulent shear stress per plan area"),
+    "profile_heat_flux": ("W m-2", "molecular and turbulent heat flux per plan area"),
+    "friction_factor": ("1", "Darcy friction factor"),
+    "bulk_velocity": ("m s-1", "mean velocity over the open section"),
+    "max_velocity": ("m s-1", "maximum velocity"),
+    "pressure_gradient": ("Pa m-1", "pressure drop per length"),
+    "reynolds": ("1", "Reynolds number on bulk velocity and hydraulic diameter"),
+    "nusselt": ("1", "Nusselt number at constant heat flux"),
+    "viscous_fraction": ("1", "viscous shear's share of the wall stress"),
+    "opposite_cf": ("1", "skin-friction coefficient of the opposite wall"),
+    "opposite_nusselt": ("1", "Nusselt number of the opposite wall"),
+    "opposite_form_drag_fraction": ("1", "form drag's share of the opposite wall's stress"),
+    "profile_temperature_deficit": (
+        "1",
+        "(wall temperature - temperature) / (wall - bulk temperature)",
+    ),
+    "invalid_reason": ("1", "why the sampled inputs are invalid"),
+    "rerun": ("1", "1 where the case was solved again at a finer resolution"),
+    "k_plus": ("1", "roughness height in wall units"),
+    "velocity_shift": ("1", "fall of the logarithmic velocity profile, in wall units"),
+    "temperature_shift": ("1", "fall of the logarithmic temperature profile, in wall units"),
+    "sand_height": ("m", "equivalent sand height"),
+}
+
+
+RESULT_NAMES = list(VARIABLES)[
+    list(VARIABLES).index("status") : list(VARIABLES).index("invalid_reason")
+]
+
+
+def attributes(name: str, relative: bool = False) -> dict[str, Any]:
+    units, long_name = VARIABLES[name]
+    if relative and name in ("x", "profile_x"):
+        units, long_name = "1", f"{long_name} over its length"
+    attrs: dict[str, Any] = {"units": units, "long_name": long_name}
+    if name == "status":
+        attrs["flag_values"] = [int(member) for member in Status]
+        attrs["flag_meanings"] = " ".join(member.name.lower() for member in Status)
+        attrs["comment"] = ". ".join(f"{int(code)}: {text}" for code, text in ADVICE.items())
+    if name == "outside_range":
+        attrs["flag_masks"] = [int(member) for member in OutsideRange]
+        attrs["flag_meanings"] = " ".join(str(member.name).lower() for member in OutsideRange)
+    return attrs

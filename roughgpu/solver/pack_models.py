@@ -1,0 +1,48 @@
+"""Packing what marches and ducts share: the closure and the surfaces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from roughgpu.backends.job import Job
+from roughgpu.backends.layout import Damping
+from roughgpu.cases.closure import NUSSELT_1990, Closure
+from roughgpu.core.arrays import Array
+from roughgpu.surfaces.base import Geometry, Model
+from roughgpu.surfaces.sand import han_thermal_constant
+
+
+def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
+    four_piece = closure.nusselt_law == "1983"
+    if four_piece:
+        factor = closure.nusselt_coefficient / NUSSELT_1990["nusselt_coefficient"]
+    else:
+        factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
+    job.options |= {
+        "nusselt_1983": four_piece,
+        "damping_law": Damping[closure.damping_law.upper().replace("-", "_")],
+    }
+    job.put(
+        drag_coefficient=closure.drag_coefficient,
+        drag_exponent=closure.drag_exponent,
+        nusselt_factor=factor,
+        nusselt_exponent=closure.nusselt_exponent,
+        kappa=closure.kappa,
+        damping=closure.damping,
+        outer_length=closure.outer_length,
+        turbulent_prandtl=closure.turbulent_prandtl,
+        prandtl=prandtl,
+    )
+
+
+def pack_surface(job: Job, geometry: Geometry, prandtl: Array, prefix: str = "") -> None:
+    names = ("height", "diameter", "pitch", "span", "apex")
+    job.put(**{prefix + name: track for name, track in zip(names, geometry.tracks(), strict=True)})
+    job.options |= {
+        f"{prefix}shape": geometry.shape,
+        f"{prefix}han_thermal": geometry.thermal_model,
+    }
+    job.put_rows(f"{prefix}sections", geometry.sections.reshape(len(geometry.sections), -1).T)
+    if geometry.model == Model.HAN:
+        thermal = han_thermal_constant(geometry.thermal_model, prandtl)
+        job.put(**{f"{prefix}sand_slope": geometry.sand_slope, f"{prefix}sand_thermal": thermal})

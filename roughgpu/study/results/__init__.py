@@ -1,0 +1,1 @@
+"""What is made of a study: statistics, sensitivities, fits, exports and reports."""

@@ -1,0 +1,126 @@
+"""Sobol indices from a store, and local sensitivities by differences."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from roughgpu.backends.choice import choose_backend
+from roughgpu.core.arrays import Array
+from roughgpu.core.errors import InputError
+from roughgpu.study.results.passes import group_sums
+from roughgpu.study.results.statistics import labelled_like, numeric_variable
+from roughgpu.study.running.batches import plan, solve_values
+from roughgpu.study.running.store import blocks, design_of, open_store
+from roughgpu.study.sampling.study import load_study
+
+RELATIVE_STEP = 1e-3
+# A wall's temperature matters by its difference from the stream's, which may be small.
+TEMPERATURE_STEP = 1e-5
+
+
+def _indices(sums: Array) -> Array:
+    """Saltelli's first-order and Jansen's total index, from sums shaped (..., term, column)."""
+    means = sums / sums[..., :1, :]
+    mean, square = means[..., 1:2, :], means[..., 2:3, :]
+    product, change, total = np.split(means[..., 3:, :], 3, axis=-2)
+    return np.array([product - mean * change, total / 2]) / (square - mean**2)
+
+
+def sobol_indices(store: Any, variable: str = "cf", *, confidence: float = 0.95) -> xr.Dataset:
+    """First-order and total indices of a study run with design = "saltelli".
+
+    A block of cases with any value missing is left out there, and counted in `blocks_dropped`.
+    The indices then describe only the cases that have a value.
+    """
+    store = open_store(store)
+    data, design = numeric_variable(store, variable), design_of(store)
+    if design.name != "saltelli":
+        raise InputError(
+            'Sobol indices need design = "saltelli". `roughgpu sensitivity` runs any study with it.'
+        )
+    sums: Any = 0.0
+    origin = np.array(np.nan)
+    for block in blocks(data, design.block):
+        cases = np.arange(block.start, block.stop, design.block)
+        values = data[block].values.reshape(len(cases), design.block, -1).astype(float)
+        whole = np.isfinite(values).all(axis=1, keepdims=True)
+        origin = np.where(np.isnan(origin), np.fmin.reduce(values[:, 0]), origin)
+        first, second, mixed = np.split(np.where(whole, values - origin, 0), [1, 2], axis=1)
+        change = mixed - first
+        terms = np.hstack(
+            [
+                whole,
+                (first + second) / 2,
+                (first**2 + second**2) / 2,
+                second * change,
+                change,
+                change**2,
+            ]
+        )
+        sums = sums + group_sums(design, cases, terms.reshape(len(cases), -1)).reshape(
+            -1, *terms.shape[1:]
+        )
+    total, groups = sums.sum(axis=0), len(sums)
+    with np.errstate(all="ignore"):
+        found = _indices(total)
+        # The jackknife over the design's independent groups.
+        width = stats.t.ppf((1 + confidence) / 2, groups - 1) * np.sqrt(
+            (groups - 1) * _indices(total - sums).var(axis=1)
+        )
+    results: dict[str, tuple[tuple[str, ...], Any]] = {
+        "blocks_used": ((), total[0].astype(int)),
+        "blocks_dropped": ((), design.samples // design.block - total[0].astype(int)),
+    }
+    for name, index, half in zip(("first_order", "total"), found, width, strict=True):
+        results |= {
+            name: (("input",), index),
+            f"{name}_interval": (("end", "input"), [index - half, index + half]),
+        }
+    names = [store[name].attrs["long_name"] for name in store.attrs["sampled_inputs"]]
+    return labelled_like(data, results, {"input": names, "end": ["low", "high"]}, confidence)
+
+
+def local_sensitivities(study: Any, variable: str = "cf", *, backend: str = "auto") -> xr.Dataset:
+    """Derivatives by every number of a study that is not zero, at the inputs' medians.
+
+    They are central differences in float64. `elasticity` is d log(variable) / d log(input).
+    """
+    study = load_study(study)
+    inputs = [
+        one
+        for one in study.inputs.values()
+        if one.value and not one.options and not one.name.endswith(".patch")
+    ]
+    centre = np.array([one.value for one in inputs])
+    steps = np.abs(centre) * [
+        TEMPERATURE_STEP if one.unit == "K" else RELATIVE_STEP for one in inputs
+    ]
+    rows = centre[:, None] + np.hstack([0 * centre[:, None], np.diag(steps), -np.diag(steps)])
+    values = {one.name: np.zeros(rows.shape[1], int) for one in study.varying if one.options}
+    values |= {one.name: row for one, row in zip(inputs, rows, strict=True)} | {
+        "case": np.zeros(rows.shape[1], int)
+    }
+    result = solve_values(study, values, plan(study), choose_backend(backend), "float64")
+    data = numeric_variable(result, variable)
+    middle, above, below = np.split(data.values.reshape(len(data), -1), [1, 1 + len(inputs)])
+    # Where one side has no value, as beyond the end of a shortened wall, the other side serves.
+    one_sided = np.where(np.isnan(above), middle - below, above - middle)
+    slope = np.where(np.isnan(above - below), one_sided, (above - below) / 2) / steps[:, None]
+    with np.errstate(all="ignore"):
+        results: dict[str, tuple[tuple[str, ...], Any]] = {
+            "value": ((), middle[0]),
+            "derivative": (("input",), slope),
+            "elasticity": (("input",), slope * centre[:, None] / middle),
+        }
+    labelled = labelled_like(
+        data,
+        results,
+        {"input": [one.name for one in inputs], "input_value": ("input", centre)},
+        np.nan,
+    )
+    del labelled.attrs["confidence"]
+    return labelled

@@ -1,0 +1,188 @@
+"""Statistics of a store, with intervals from its design's groups."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from roughgpu.core.arrays import Array
+from roughgpu.core.checks import as_array, require
+from roughgpu.core.errors import InputError, suggest
+from roughgpu.core.status import OutsideRange, Status
+from roughgpu.study.results.passes import Passes
+from roughgpu.study.running.store import blocks, design_of, open_store
+
+
+def outcomes(store: Any) -> dict[str, int]:
+    """How many cases had each status, each reason for being invalid, and each range flag."""
+    store, counts = open_store(store), Counter[str]({status.name.lower(): 0 for status in Status})
+    for block in blocks(store["status"]):
+        part = store.isel(case=block)
+        status, flags = part["status"].values, part["outside_range"].values
+        counts.update({member.name.lower(): int((status == member).sum()) for member in Status})
+        counts.update(
+            {
+                f"flagged: {str(flag.name).lower()}": int((flags & flag > 0).sum())
+                for flag in OutsideRange
+            }
+        )
+        if (
+            len(invalid := np.flatnonzero(status == Status.INVALID_INPUT))
+            and "invalid_reason" in part
+        ):
+            counts.update(f"invalid: {reason}" for reason in part["invalid_reason"][invalid].values)
+    return {name: count for name, count in counts.items() if count or ":" not in name}
+
+
+def numeric_variable(store: xr.Dataset, name: str) -> xr.DataArray:
+    known = [str(key) for key, variable in store.items() if variable.dtype.kind == "f"]
+    if name not in known:
+        raise InputError(f"The store has no variable {name!r}. {suggest(name, known)}")
+    return store[name]
+
+
+def main_variables(store: xr.Dataset) -> list[str]:
+    """Friction and heat transfer, as far as the store has them."""
+    names = [name for name in ("friction_factor", "nusselt", "cf", "stanton") if name in store]
+    if "stanton" in names and "recovery_factor" in store:
+        names[-1] = "recovery_factor"
+    others = [
+        str(name)
+        for name, data in store.items()
+        if data.dtype.kind == "f" and not str(name).startswith(("input_", "profile_"))
+    ]
+    return (names or sorted(others))[:2]
+
+
+def half_width(sums: Array, counts: Array, confidence: float) -> Array:
+    """Of the interval for sum(sums) / sum(counts), from the scatter of the groups on axis 0."""
+    used = (counts > 0).sum(axis=0)
+    residual = sums - counts * sums.sum(axis=0) / counts.sum(axis=0)
+    error = np.sqrt((residual**2).sum(axis=0) * used / (used - 1)) / counts.sum(axis=0)
+    return np.where(
+        used > 1, stats.t.ppf((1 + confidence) / 2, np.maximum(used - 1, 1)) * error, np.nan
+    )
+
+
+def _at_ranks(ranks: list[tuple[Array, Array]], shares: Array) -> Array:
+    return np.transpose([
+        np.interp(share * rank[-1], rank, edge) if len(rank) else share * np.nan
+        for (edge, rank), share in zip(ranks, shares.T, strict=True)
+    ])  # fmt: skip
+
+
+def _proportion_interval(
+    share: Array, width: Array, count: Array, confidence: float
+) -> list[Array]:
+    """Clopper and Pearson's, for as many independent cases as would give this width."""
+    normal, tail = stats.norm.ppf((1 + confidence) / 2), (1 - confidence) / 2
+    size = np.where(width > 0, share * (1 - share) * (normal / width) ** 2, count + 0 * width)
+    low = stats.beta.ppf(tail, size * share, size * (1 - share) + 1)
+    high = stats.beta.ppf(1 - tail, size * share + 1, size * (1 - share))
+    return [np.where(share == 0, 0 * size, low), np.where(share == 1, 1 + 0 * size, high)]
+
+
+def statistics(
+    store: Any,
+    variable: str = "cf",
+    *,
+    quantiles: Sequence[float] = (0.05, 0.5, 0.95),
+    thresholds: Sequence[float] = (),
+    confidence: float = 0.95,
+) -> xr.Dataset:
+    """Mean, standard deviation, quantiles and exceedance probabilities, each with an interval.
+
+    Cases with no value at a place are left out there, and counted in `missing`.
+    `exceedance_bounds` counts them first as below the threshold, then as above it.
+    """
+    store = open_store(store)
+    data, shares, limits = (
+        numeric_variable(store, variable),
+        np.atleast_1d(as_array("quantiles", quantiles)),
+        np.atleast_1d(as_array("thresholds", thresholds)),
+    )
+    require((shares >= 0) & (shares <= 1), "A quantile", shares, "give a share from 0 to 1")
+    require(0 < confidence < 1, "confidence", confidence, "give a share, such as 0.95")
+    passes = Passes(data, design_of(store))
+    history, marks, origin, sample = passes.moments()
+    ranks, (counts, first, second) = passes.ranks(sample), history[-1]
+    with np.errstate(all="ignore"):
+        count = counts.sum(axis=0)
+        running = origin + history[:, 1].sum(axis=1) / history[:, 0].sum(axis=1)
+        widths = np.array([half_width(sums[1], sums[0], confidence) for sums in history])
+        shift = running[-1] - origin
+        squares = second - 2 * shift * first + shift**2 * counts
+        variance, spread = (
+            squares.sum(axis=0) / (count - 1),
+            half_width(squares, counts, confidence),
+        )
+        wanted = shares[:, None] + np.zeros_like(count)
+        found = _at_ranks(ranks, wanted)
+        levels = np.vstack([found, limits[:, None] + np.zeros_like(count)])
+        above = passes.above(levels)
+        width, exceeding = (
+            half_width(above, counts[:, None], confidence),
+            above.sum(axis=0)[len(shares) :],
+        )
+        signs = np.array([-1, 1])
+        results: dict[str, tuple[tuple[str, ...], Any]] = {
+            "count": ((), count.astype(int)),
+            "missing": ((), passes.total - count.astype(int)),
+            "mean": ((), running[-1]),
+            "mean_interval": (("end",), [running[-1] + sign * widths[-1] for sign in signs]),
+            "std": ((), np.sqrt(np.maximum(variance, 0))),
+            "std_interval": (
+                ("end",),
+                [np.sqrt(np.maximum(variance + sign * spread, 0)) for sign in signs],
+            ),
+            "quantiles": (("quantile",), found),
+            # Woodruff's method: the interval of the probability, read back through the ranks.
+            "quantiles_interval": (
+                ("end", "quantile"),
+                [_at_ranks(ranks, wanted + sign * width[: len(shares)]) for sign in signs],
+            ),
+            "exceedance": (("threshold",), exceeding / count),
+            "exceedance_interval": (
+                ("end", "threshold"),
+                _proportion_interval(exceeding / count, width[len(shares) :], count, confidence),
+            ),
+            "exceedance_bounds": (
+                ("end", "threshold"),
+                [exceeding / passes.total, 1 - (count - exceeding) / passes.total],
+            ),
+            "running_mean": (("samples",), running),
+            "running_half_width": (("samples",), widths),
+        }
+    return labelled_like(
+        data,
+        results,
+        {"end": ["low", "high"], "quantile": shares, "threshold": limits, "samples": marks},
+        confidence,
+    )
+
+
+def labelled_like(
+    data: xr.DataArray,
+    results: dict[str, tuple[tuple[str, ...], Any]],
+    coordinates: dict[str, Any],
+    confidence: float,
+) -> xr.Dataset:
+    """Each result's last axis is unfolded into the variable's own dimensions."""
+    variables = {
+        name: (
+            (*dims, *data.dims[1:]),
+            np.reshape(values, (*np.shape(values)[:-1], *data.shape[1:])),
+        )
+        for name, (dims, values) in results.items()
+    }
+    coordinates = coordinates | {
+        str(dim): data[dim].variable for dim in data.dims[1:] if dim in data.coords
+    }
+    return xr.Dataset(
+        variables, coordinates, data.attrs | {"variable": data.name, "confidence": confidence}
+    )

@@ -1,0 +1,1 @@
+"""Solving a study's cases into a store."""

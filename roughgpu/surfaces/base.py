@@ -1,0 +1,77 @@
+"""What the solver needs to know of any surface."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from roughgpu.core.arrays import Array, Number
+from roughgpu.core.component import Component
+from roughgpu.core.errors import InputError
+from roughgpu.core.track import Track
+from roughgpu.surfaces.conduction import ElementConduction
+
+# The levels, from the wall to the crest, at which a tabulated surface is known.
+LEVELS = 65
+# Tables hold sums of the elements' diameters to these powers: those of drag and of heat.
+DRAG_POWER, HEAT_POWER = 0.875, 0.49
+
+
+class Model(IntEnum):
+    SMOOTH = 0
+    ELEMENTS = 1
+    CEBECI_CHANG = 2
+    HAN = 3
+
+
+class Shape(IntEnum):
+    BALL = 0  # the top `height` of a sphere of this diameter
+    SEGMENT = 1  # a cap whose base has this diameter
+    CONE = 2
+    CYLINDER = 3
+    TABLE = 4  # `diameter` scales the table's plan
+
+
+def _one() -> Track:
+    return Track.of(1.0)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    model: Model
+    height: Track
+    shape: Shape = Shape.CYLINDER
+    diameter: Track = field(default_factory=_one)
+    pitch: Track = field(default_factory=_one)
+    span: Track = field(default_factory=_one)
+    apex: Track = field(default_factory=_one)
+    # (case, 3, LEVELS): the blocked share, then the two sums per plan area.
+    sections: Array = field(default_factory=lambda: np.zeros((1, 3, 0)))
+    sand_slope: Number = 0.0
+    thermal_model: int = 1
+
+    def tracks(self) -> list[Track]:
+        return [self.height, self.diameter, self.pitch, self.span, self.apex]
+
+
+@dataclass(frozen=True, eq=False)
+class Surface(Component):
+    def _geometry(self) -> Geometry:
+        raise NotImplementedError
+
+    def _check_fluid(self, prandtl: Array) -> None:
+        """Refuse a fluid for which the surface's model has no constants."""
+
+    def _check_conduction(self, conduction: ElementConduction) -> None:
+        if self._geometry().model != Model.ELEMENTS:
+            raise InputError(f"{type(self).__name__} has no elements. Leave out `conduction`.")
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth(Surface):
+    """A smooth wall."""
+
+    def _geometry(self) -> Geometry:
+        return Geometry(Model.SMOOTH, Track.of(0.0))

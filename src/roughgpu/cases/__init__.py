@@ -1,1 +1,0 @@
-"""What to solve: flows, fluids, walls and quantities along the wall."""
