@@ -15,7 +15,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror kernels/*.c* kernels/*.h kernels/*/*.h benchmarks/*.c
+	$(BIN)/clang-format --dry-run --Werror $$(find kernels -type f) benchmarks/*.c
 
 benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks/run.py

@@ -80,10 +80,8 @@ def other_models() -> Iterator[Figure]:
         name: solving(plates("hemispheres", COUNT, **change)) for name, change in changes.items()
     }
     rising = rg.Along([0, 2.4], np.outer(cases.velocity, [1, 1.3]))
-    works["pressure gradient, with its error check"] = solving(
-        plates("hemispheres", COUNT, velocity=rising)
-    )
-    works["Mach 3 to 5, with its error check"] = solving(
+    works["pressure gradient"] = solving(plates("hemispheres", COUNT, velocity=rising))
+    works["Mach 3 to 5"] = solving(
         plates(
             "hemispheres", COUNT, fluid=rg.Air(pressure=1e4), velocity=945 + 9.8 * cases.velocity
         )

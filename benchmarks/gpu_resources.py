@@ -105,7 +105,7 @@ def bytes_per_case(variant: Variant) -> str:
     elif variant.kernel == Kernel.MARCH:
         if variant.model != Model.ELEMENTS:
             plate = plates("hemispheres", 2, surface=rg.SandGrain(height=[1e-3, 2e-3]))
-        job = pack_march(plate, Request(np.ones(40), np.empty(0)), standard, "float32", False)
+        job = pack_march(plate, Request(np.ones(40), np.empty(0)), standard, "float32")
     else:
         return ""
     return f"{4 * (len(job.pack().inputs) + job.output_rows):7,}{4 * job.scratch_rows:9,}"

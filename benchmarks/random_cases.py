@@ -55,6 +55,21 @@ def plates(shape: str, count: int, seed: int = 0, **changes: Any) -> Any:
     return rg.BoundaryLayer(**arguments | changes)
 
 
+def patches(kind: str, points: int, count: int) -> Any:
+    """Plates whose sand has a new height at each point ("steps"), or whose edge velocity is one
+    wave given at so many points ("linear")."""
+    rng, x = np.random.default_rng(points), np.linspace(0, 2.4, points + (kind == "steps"))
+    if kind == "steps":
+        heights = log_uniform(rng, 1e-4, 1e-3, count * points).reshape(count, points)
+        return plates(
+            "hemispheres", count, surface=rg.SandGrain(height=rg.Along(x[:-1], heights, kind))
+        )
+    speeds = np.outer(rng.uniform(10, 80, count), 1 + 0.1 * np.sin(2 * x))
+    return plates(
+        "hemispheres", count, velocity=rg.Along(x, speeds), surface=rg.SandGrain(height=3e-4)
+    )
+
+
 def _surface(rng: np.random.Generator, kind: str, count: int, stepped: bool) -> Any:
     height = log_uniform(rng, 1e-7, 1e-2, count)
     size = height

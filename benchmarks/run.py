@@ -6,12 +6,19 @@ import argparse
 
 import cpu_speed
 import gpu_speed
+import real_walls
 import scale
 import surface_speed
 
 from roughgpu.backends.choice import describe
 
-PARTS = {"gpu": gpu_speed, "cpu": cpu_speed, "surfaces": surface_speed, "scale": scale}
+PARTS = {
+    "gpu": gpu_speed,
+    "cpu": cpu_speed,
+    "walls": real_walls,
+    "surfaces": surface_speed,
+    "scale": scale,
+}
 
 
 def main() -> int:

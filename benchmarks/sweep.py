@@ -91,7 +91,11 @@ def main() -> int:
         print(f"{name:32}{count:9,}")
     ended = (total["solved"] + total["separated"]) / total["cases"]
     print(f"Solved or truly separated: {ended:.3%}. Largest error: {worst:.2%}.")
-    return int(ended < 0.999 or worst > BOUND or total["solved but not finite"] > 0)
+    flagged = (total["flagged as unresolved"] + total["flagged only as stalled"]) / total["cases"]
+    print(f"Flagged: {flagged:.2%}.")
+    return int(
+        ended < 0.999 or flagged > 0.005 or worst > BOUND or total["solved but not finite"] > 0
+    )
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ EXPORT void solve_blocks(const int* settings, const Scalar* shared, const Scalar
     long long begin = __atomic_fetch_add(next, block, __ATOMIC_RELAXED);
     if (begin >= cases) break;
     for (long long first = begin; first < begin + block && first < cases; first += WIDTH)
-      run(Batch{settings, shared, inputs, outputs, cases, pitch, first}, Scratch{scratch, 1});
+      run(Batch{settings, shared, inputs, outputs, cases, pitch, first}, Scratch{scratch});
   }
 #if defined(__SSE2__)
   __builtin_ia32_ldmxcsr(control);

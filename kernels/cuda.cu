@@ -7,9 +7,10 @@ INLINE bool interrupted() { return false; }
 
 extern "C" __global__ void solve_cases(const int* settings, const Scalar* shared,
                                        const Scalar* inputs, Scalar* outputs, Scalar* scratch,
-                                       long long cases) {
+                                       long long cases, long long scratch_rows) {
   long long index = (long long)blockIdx.x * blockDim.x + threadIdx.x;
   if (index >= cases) return;
+  long long own = index / WARP * WARP * scratch_rows + index % WARP;
   run(Batch{settings, shared, inputs, outputs, cases, cases, index},
-      Scratch{reinterpret_cast<Real*>(scratch) + index, cases});
+      Scratch{reinterpret_cast<Real*>(scratch) + own});
 }

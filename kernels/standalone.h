@@ -14,9 +14,9 @@ INLINE void run(const Batch& batch, Scratch work) {
   } else {
     ElementLaws laws(batch);
     Real log_reynolds = logarithm(argument(0));
-    WallLaw<SMOOTH> law(batch.number(KAPPA), batch.number(DAMPING), 1.0, 1.0, {}, 0.0, 0.0);
-    batch.write(0, laws.drag(log_reynolds));
-    batch.write(1, laws.nusselt(log_reynolds, 1e-12));
+    WallLaw<SMOOTH> law(batch, Wall{1.0, 1.0, {}, 0.0});
+    batch.write(0, laws.drag.coefficient(log_reynolds).value);
+    batch.write(1, laws.nusselt.number(log_reynolds, 1e-12));
     batch.write(2, minimum(law.length(argument(1), 0.0, {}).value,
                            batch.number(OUTER_LENGTH) * argument(2)));
   }

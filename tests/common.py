@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 
 import roughgpu as rg
+from roughgpu.backends import cpu, layout
+from roughgpu.solver.pack_march import Request, pack_march
+from roughgpu.solver.resolution import RESOLUTIONS
 
 ROOT = Path(__file__).parents[1]
 AIR = rg.Fluid(density=1.2, viscosity=1.8e-5, specific_heat=1005.0, prandtl=0.71)
+STANDARD = RESOLUTIONS["standard"]
 NU = 1.5e-5
 # So large a specific heat takes viscous heating out of a case.
 COLD_AIR = rg.Fluid(density=1.2, viscosity=1.8e-5, specific_heat=1e9, prandtl=0.71)
@@ -31,6 +35,15 @@ def plate(**changes):
 def error(found, expected):
     """The largest relative error. It is NaN, and so fails any bound, if a value is missing."""
     return float(np.max(np.abs(np.asarray(found) / np.asarray(expected) - 1)))
+
+
+def one_march(cases, x, resolution=STANDARD, precision="float32", **options):
+    """The kernel's own summary, Cf and St, on one grid. `options` replace the job's."""
+    job = pack_march(cases, Request(np.asarray(x, float), np.empty(0)), resolution, precision)
+    job.options |= options
+    rows = cpu.run(job)
+    cf, stanton = rows[len(layout.SUMMARY) :].reshape(-1, len(x), len(cases))[:2]
+    return dict(zip(layout.SUMMARY, rows, strict=False)) | {"cf": cf.T, "stanton": stanton.T}
 
 
 def outside(name):

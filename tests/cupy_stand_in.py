@@ -147,7 +147,7 @@ class RawKernel:
                 passed.append(ctypes.c_void_p(value.owner.ctypes.data + GUARD))
             else:
                 passed.append(ctypes.c_longlong(value))
-        self.cupy.launches.append(SimpleNamespace(device=self.cupy.device, cases=arguments[-1]))
+        self.cupy.launches.append(SimpleNamespace(device=self.cupy.device, cases=arguments[-2]))
         # Only weak references: memory that the caller frees too early is a fault.
         buffers = [weakref.ref(value) for value in arguments if isinstance(value, DeviceArray)]
 

@@ -42,7 +42,16 @@ LAYERS = {
     "stagnation": case(velocity=edge([0, 0.7, 1, 0.95])),
     "separation": case(velocity=edge([1, 0.2], "linear"), surface=rg.Smooth()),
     "cone": case(radius=rg.Along([0, 2.4], [0, 0.4])),
-    "transition": case(transition=rg.Transition(onset=[0.1, 0.2, 0.3])),
+    "transition": case(
+        transition=rg.Transition(onset=[0.1, 0.2, 0.3]),
+        surface=rg.Hemispheres(diameter=SIZES / 5, spacing=2e-3),
+    ),
+    "onset on sand": case(
+        transition=rg.Transition(onset=[0.1, 0.2, 0.3]), surface=rg.SandGrain(height=SIZES / 10)
+    ),
+    "kays-moffat": case(
+        velocity=edge([1, 1.2, 1.1], "linear"), closure=rg.Closure(damping_law="kays-moffat")
+    ),
     "predicted onset": case(transition=rg.Transition(), surface=rg.SandGrain(height=SIZES / 10)),
     "blowing": case(
         blowing=[-0.05, 0.02, 0.1], closure=rg.Closure(damping_law="cebeci"), surface=rg.Smooth()
@@ -91,6 +100,27 @@ def difference(found, expected):
     for name, values in expected.items():
         assert (found[name].isnull() == values.isnull()).all(), name
         size = expected.momentum_thickness if name == "total_enthalpy_thickness" else values
+        if name == "transition_onset":  # at the nose, it is wherever the first station lies
+            size = values + expected.x[0]
         scale = abs(size).max([dim for dim in values.dims if dim != "case"]) + 1e-20
         worst = max(worst, float((abs(found[name].astype(float) - values) / scale).fillna(0).max()))
+    return worst
+
+
+def without_profiles(result):
+    return result.drop_vars([name for name in result if name.startswith("profile_")])
+
+
+def profile_difference(found, expected):
+    """The same for the profiles, at equal heights, since each grid follows its own solution."""
+    names = [name for name in expected if name.startswith("profile_") and name != "profile_y"]
+    worst = 0.0
+    for index in np.ndindex(expected.profile_y.shape[:-1]):
+        y, own_y = expected.profile_y.values[index], found.profile_y.values[index]
+        assert np.isnan(y).any() == np.isnan(own_y).any()
+        for name in names * (not np.isnan(y).any()):
+            values = expected[name].values[index]
+            moved = np.interp(y, own_y, found[name].values[index])
+            scale = np.abs(expected[name].isel(case=index[0])).max().item() + 1e-20
+            worst = max(worst, np.abs(moved - values).max() / scale)
     return worst

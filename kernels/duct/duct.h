@@ -9,6 +9,8 @@ INLINE Real side_wall_stress(Real peak, Real depth, Real viscosity, Real turbule
   return maximum(2.0 * viscosity * peak / depth, turbulent * square(peak / ratio));
 }
 
+constexpr int MOST_PASSES = 200;
+
 INLINE void run(const Batch& batch, Scratch work) {
   int nodes = batch.option(NODES), drive = batch.option(DRIVE);
   ElementLaws laws(batch);
@@ -25,7 +27,7 @@ INLINE void run(const Batch& batch, Scratch work) {
   Real depth = 0.5 * (gap + (PIPE ? 0.0 : near.canopy.top - far.canopy.top));
   Real bulk = 0.0, side_stress = 0.0;
   Mask open = true;
-  for (int pass = 0; pass < MOST_DUCT_PASSES && any(open); ++pass) {
+  for (int pass = 0; pass < MOST_PASSES && any(open); ++pass) {
     if (!PIPE || pass == 0) near.lay_grid(depth);
     if constexpr (!PIPE) far.lay_grid(gap - depth);
     Real size = 0.0, flow = 0.0, volume = 0.0;

@@ -23,8 +23,7 @@ struct DuctSide {
     sand_height = batch.number(HEIGHT + wall);
     if constexpr (Model != ELEMENTS) return;
     Real inner = batch.number(WALL_SPACING);
-    Real top = select(sand_height > 0.0, maximum(sand_height, 0.002 * inner),
-                      minimum(2.0 * inner, 0.1 * batch.number(GAP)));
+    Real top = canopy_top(sand_height, inner, 0.1 * batch.number(GAP));
     canopy = lay_canopy(batch, work, Geometry(batch, 0.0, wall), laws, crest_node, top, inner,
                         curvature);
   }
@@ -64,10 +63,7 @@ struct DuctSide {
           friction * minimum(height(j) / unit, 2.5 * logarithm(1.0 + height(j) / origin));
   }
 
-  INLINE WallLaw<Model> wall_law() const {
-    return {batch.number(KAPPA), batch.number(DAMPING),          friction, viscosity, {},
-            sand_height,         batch.number(SAND_SLOPE + wall)};
-  }
+  INLINE Wall wall_state() const { return {friction, viscosity, {}, sand_height, 0.0, 0.0, wall}; }
 
   struct Transport {
     Real area, rise, eddy, by_velocity, inner_length;
@@ -91,9 +87,13 @@ struct DuctSide {
             inner.value};
   }
 
-  // One Newton step for the lanes in `open`. Returns its size relative to the maximum velocity.
+  // One Newton step for the lanes in `open`, on each cell's balance of forces:
+  //
+  //     stress above - stress below + gradient x open volume - form drag = 0
+  //
+  // Returns the step's size relative to the maximum velocity.
   ROUTINE Real correct(Real gradient, Mask open) {
-    WallLaw<Model> law = wall_law();
+    WallLaw<Model> law(batch, wall_state());
     Real outer_length = batch.number(OUTER_LENGTH), inverse_viscosity = 1.0 / viscosity;
     Tridiagonal system = {work};
     Real flux_below = 0.0, lower = 0.0, own = 0.0;
@@ -109,9 +109,10 @@ struct DuctSide {
            diagonal = own + by_rise - by_mean;
       if (Model == ELEMENTS && j > 0 && j <= crest_node) {
         Real reynolds = log_reynolds(work, j, absolute(velocity) * inverse_viscosity);
-        Real resistance = 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * absolute(velocity);
+        Sloped drag = laws.drag.coefficient(reynolds);
+        Real resistance = 0.5 * work(FRONTAL, j) * drag.value * absolute(velocity);
         right -= resistance * velocity;
-        diagonal += resistance * (2.0 + laws.drag_slope(reynolds));
+        diagonal += resistance * (2.0 + drag.slope);
       }
       if (j > 0) system.add(j, lower, diagonal, -by_rise - by_mean, right);
       flux_below = flux, lower = by_mean - by_rise, own = by_mean + by_rise;
@@ -144,30 +145,30 @@ struct DuctSide {
     return by_gradient() + select(turbulent > 0.5, minimum(2.5 * friction / peak(), 1.0), 1.0);
   }
 
-  // Leaves (wall temperature - temperature) rho cp / heat flux in OFFSET. The fluid warms along
-  // the duct, which takes `uptake` of heat for each unit of flow; the rest crosses the maximum.
+  // Leaves t = (wall temperature - temperature) rho cp / heat flux in OFFSET, from each cell's
+  //
+  //     flux from below - flux to above + exchange with the elements x t = uptake x u x volume
+  //
+  // The fluid takes up that heat as it warms along the duct; the rest crosses the maximum.
   ROUTINE void solve_heat(Real uptake) {
-    WallLaw<Model> law = wall_law();
-    Real prandtl = batch.number(PRANDTL), diffusivity = viscosity / prandtl;
-    Real outer_length = batch.number(OUTER_LENGTH), mixing = 1.0 / batch.number(TURBULENT_PRANDTL);
-    HanHeat han(Model == HAN && batch.option(wall ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 2,
-                prandtl, batch.number(SAND_THERMAL + wall), law.height_plus);
+    WallLaw<Model> law(batch, wall_state());
+    Real diffusivity = viscosity / batch.number(PRANDTL);
+    Real outer_length = batch.number(OUTER_LENGTH);
     Tridiagonal system = {work};
     Real below = 0.0, largest = -80.0;
     for (int j = 0; j <= last; ++j) {
       Real above = 0.0, velocity = work(VELOCITY, j), exchange = 0.0;
       if (j < last) {
         Transport face = transport(law, outer_length, j);
-        if constexpr (Model == HAN)
-          mixing = han.next(work(FACE_HEIGHT, j) / law.wall_unit, face.inner_length / law.wall_unit,
-                            face.rise / friction);
+        Real mixing = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner_length, face.rise);
         above = face.area * (diffusivity + face.eddy * mixing);
         Real opening = face.area * work(SPACING, j) / (1.0 - curvature * work(FACE_HEIGHT, j));
         work(SHEAR, j) = opening * (viscosity + face.eddy) * face.rise * work(INVERSE_SPACING, j);
       }
       if (Model == ELEMENTS && j > 0 && j <= crest_node) {
         Real reynolds = log_reynolds(work, j, absolute(velocity) / viscosity);
-        form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * square(velocity);
+        form_drag +=
+            0.5 * work(FRONTAL, j) * laws.drag.coefficient(reynolds).value * square(velocity);
         largest = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest);
         exchange = diffusivity * element_exchange(work, laws, j, crest_node, reynolds);
       }
@@ -176,10 +177,8 @@ struct DuctSide {
       below = above;
     }
     system.substitute(1, last);
-    roughness_reynolds = Model == ELEMENTS ? exponential(largest) : law.height_plus;
-    Real jump = Model == CEBECI_CHANG
-                    ? turbulent * wall_resistance(law.height_plus, prandtl) / friction
-                    : 0.0;
+    roughness_reynolds = Model == ELEMENTS ? exponential(largest) : wall_state().height_plus();
+    Real jump = turbulent * law.resistance();
     work(OFFSET, 0) = 0.0;
     for (int j = 1; j <= last; ++j) {
       warmth += (work(OFFSET, last) - work(OFFSET, j)) * work(VELOCITY, j) * work(VOLUME, j);

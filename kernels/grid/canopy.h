@@ -1,6 +1,12 @@
 // The nodes up to the crests, and the roughness elements integrated over each of their cells.
 #pragma once
 
+struct ElementLaws {
+  Drag drag;
+  Nusselt nusselt;
+  INLINE explicit ElementLaws(const Batch& batch) : drag(batch), nusselt(batch) {}
+};
+
 struct Section {
   Real blocked, count, diameter;
 };
@@ -14,10 +20,10 @@ struct Geometry {
   INLINE Geometry(const Batch& batch, Real x, int wall)
       : shape(batch.option(wall ? OPPOSITE_SHAPE : SHAPE)),
         table(SECTIONS + wall),
-        height(batch.sample(HEIGHT + wall, x)),
-        diameter(maximum(batch.sample(DIAMETER + wall, x), 1e-12)),
-        count(1.0 / maximum(batch.sample(PITCH + wall, x) * batch.sample(SPAN + wall, x), 1e-24)),
-        apex(maximum(batch.sample(APEX + wall, x), 1e-12)) {
+        height(sample(batch, HEIGHT + wall, x)),
+        diameter(maximum(sample(batch, DIAMETER + wall, x), 1e-12)),
+        count(1.0 / maximum(sample(batch, PITCH + wall, x) * sample(batch, SPAN + wall, x), 1e-24)),
+        apex(maximum(sample(batch, APEX + wall, x), 1e-12)) {
     if (shape == SEGMENT) diameter = 0.25 * square(diameter) / maximum(height, 1e-12) + height;
   }
 
@@ -65,19 +71,19 @@ struct Slab {
       Real log_width = logarithm(section.diameter), number = weight * section.count;
       open += weight * (1.0 - curvature * y - section.blocked);
       frontal += number * section.diameter;
-      drag += number * section.diameter * exponential(laws.mean_exponent() * log_width);
-      heat += number * exponential(laws.nusselt_exponent * log_width);
+      drag += number * section.diameter * exponential(laws.drag.mean_exponent() * log_width);
+      heat += number * exponential(laws.nusselt.exponent * log_width);
     }
   }
 
   // Stores the cell as one diameter, with a frontal area and a count that keep both power laws.
   INLINE void store(Scratch work, int node, const ElementLaws& laws) const {
     Mask empty = frontal < TINY;
-    Real log_width = select(empty, 0.0, logarithm(drag / frontal) / laws.mean_exponent());
+    Real log_width = select(empty, 0.0, logarithm(drag / frontal) / laws.drag.mean_exponent());
     work(VOLUME, node) = open;
     work(FRONTAL, node) = frontal;
     work(LOG_DIAMETER, node) = log_width;
-    work(COUNT, node) = select(empty, 0.0, heat * exponential(-laws.nusselt_exponent * log_width));
+    work(COUNT, node) = select(empty, 0.0, heat * exponential(-laws.nusselt.exponent * log_width));
   }
 };
 
@@ -87,6 +93,12 @@ struct Canopy {
   Real crest_volume = 0.0;  // the open part of that node's cell below the crest
   Real blocked = 0.0, frontal = 0.0;
 };
+
+// Where the crest node lies. A wall with no elements keeps those nodes, for its sublayer.
+INLINE Real canopy_top(Real height, Real inner, Real highest_if_smooth) {
+  return select(height > 0.0, maximum(height, THINNEST_CANOPY * inner),
+                minimum(2.0 * inner, highest_if_smooth));
+}
 
 ROUTINE Canopy lay_canopy(const Batch& batch, Scratch work, const Geometry& geometry,
                           const ElementLaws& laws, int cells, Real top, Real inner,
@@ -126,11 +138,11 @@ INLINE Real log_reynolds(Scratch work, int node, Real inverse_length) {
 INLINE Real element_exchange(Scratch work, const ElementLaws& laws, int node, int cells,
                              Real log_reynolds) {
   Real spread = 1.0;
-  if (laws.four_piece) {
+  if constexpr (Nusselt::JUMPS) {
     int low = node > 1 ? node - 1 : 1, high = node < cells ? node + 1 : cells;
     Real ratio = (absolute(work(VELOCITY, high)) + 1e-12) / (absolute(work(VELOCITY, low)) + 1e-12);
     Real change = logarithm(ratio) + work(LOG_DIAMETER, high) - work(LOG_DIAMETER, low);
     spread = square_root(square(change / Scalar(high - low)) + square(Real(1.0) / Scalar(cells)));
   }
-  return PI * work(COUNT, node) * laws.nusselt(log_reynolds, spread);
+  return PI * work(COUNT, node) * laws.nusselt.number(log_reynolds, spread);
 }

@@ -28,18 +28,20 @@ INLINE void set_face(Scratch work, int face, Real height, Real spacing) {
   work(INVERSE_SPACING, face) = 1.0 / spacing;
 }
 
-// Lays faces first to last - 1 above `floor`. The last `far` of them spread out by `reach`.
-// `volume` is the open part of node `first`'s cell that lies below the floor.
-INLINE void lay_faces(Scratch work, Stretch stretch, int first, int last, Real floor, Real volume,
-                      int far, Real reach) {
-  Real power = exponential(0.5 * stretch.rate), growth = square(power), below = -volume;
-  Real per_cell = Scalar(1) / Scalar(far > 0 ? far : 1);
-  for (int j = first; j < last; ++j, power *= growth) {
+// Lays a face in every `cells_per_face` cells of the map, from the floor at node `first` up to node
+// `last`. Beyond the map's index `edge`, `far` cells spread out by `reach`. `volume` is the open
+// part of node `first`'s cell that lies below the floor.
+INLINE void lay_faces(Scratch work, Stretch stretch, int cells_per_face, int first, int last,
+                      Real floor, Real volume, Scalar edge, int far, Real reach) {
+  Scalar width = Scalar(cells_per_face), per_cell = Scalar(1) / Scalar(far), index = width / 2;
+  Real power = exponential(stretch.rate * index), growth = square(power), below = -volume;
+  stretch.rate *= width;
+  for (int j = first; j < last; ++j, power *= growth, index += width) {
     Sloped face = stretch.at_power(power);
-    if (j >= last - far) {
-      Real outside = Scalar(j + 1 - (last - far)) * per_cell;
+    if (index > edge) {
+      Real outside = (index - edge) * per_cell;
       face.value += reach * outside * square(outside);
-      face.slope += 3.0 * per_cell * reach * square(outside);
+      face.slope += 3 * width * per_cell * reach * square(outside);
     }
     set_face(work, j, floor + face.value, face.slope);
     work(VOLUME, j) = face.value - below;

@@ -16,6 +16,7 @@ constexpr int VECTOR_BYTES = 16;
 #endif
 
 constexpr int WIDTH = VECTOR_BYTES / sizeof(Scalar);
+constexpr int SCRATCH_STRIDE = 1;
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef decltype(Vector{} < Vector{}) Bits;
 

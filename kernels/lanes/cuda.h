@@ -6,6 +6,7 @@
 #define UNROLL _Pragma("unroll")
 
 constexpr int WIDTH = 1;
+constexpr int SCRATCH_STRIDE = WARP;
 
 struct Mask {
   bool value;

@@ -1,5 +1,11 @@
-// The energy equation for total temperature, in which the work of form drag cancels. It is linear
-// in the temperatures of the wall and the elements, so one sweep serves every kind of wall.
+// The energy equation for the excess t of total temperature, in which the work of form drag
+// cancels. With the mass flows m, the face flows f and the weights w of momentum.h:
+//
+//     w1 m' (t' - t) + w2 m'' (t'' - t) + (f[j] (t[j+1] - t) + f[j-1] (t - t[j-1])) / 2
+//         = q[j] - q[j-1] + exchange (t of the elements - t + K u^2)
+//     q[j] = thermal (t[j+1] - t) + (viscous - thermal) K (u[j+1]^2 - u^2),   K = Ue^2 / 2 cp
+//
+// It is linear in the temperatures of wall and elements, so one sweep serves every kind of wall.
 #pragma once
 
 struct WallState {
@@ -13,25 +19,15 @@ constexpr int BY_ELEMENTS = OFFSET_2;
 
 // Fills the face coefficients and sources, and the mass in each cell.
 INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
-                            const ElementLaws& laws, const Layer& layer, const WallLaw<MODEL>& law,
-                            Mask open, WallState& wall) {
-  Real prandtl = batch.number(PRANDTL), conduction = 1.0 / prandtl;
-  Real mixing = 1.0 / batch.number(TURBULENT_PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
-  HanHeat han(MODEL == HAN && batch.option(HAN_THERMAL) == 2, prandtl, batch.number(SAND_THERMAL),
-              law.height_plus);
+                            const ElementLaws& laws, const Layer& layer, Law& law, Mask open,
+                            WallState& wall) {
+  Real conduction = 1.0 / batch.number(PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
   bool profiles = batch.option(PROFILE_COUNT) > 0;
   for (int j = 0; j < at.last; ++j) {
     Face face(work, at, law, layer, j);
-    Real eddy = face.eddy * mixing;
-    if constexpr (MODEL == HAN) {
-      Real ratio = han.next(work(FACE_HEIGHT, j) / law.wall_unit, face.inner_length / law.wall_unit,
-                            face.rise / law.wall_friction);
-      Real width = minimum(face.cap_width, face.cap);
-      eddy = face.inner_eddy * select(at.wake, 1.0, ratio);
-      eddy = face.fade * rounded_minimum(eddy, face.cap, width, 1.0 / width).value;
-    }
-    Real viscous = face.area * (face.molecular + face.eddy);
-    Real thermal = face.area * (face.molecular * conduction + eddy);
+    Real ratio = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner.value, face.rise);
+    Real viscous = face.viscous_conductance();
+    Real thermal = face.area * (face.molecular * conduction + face.outer.conductivity(ratio));
     if (profiles) {
       assign(open, work(SHEAR, j), viscous * face.rise);
       assign(open, work(CONDUCTANCE, j), thermal);
@@ -39,12 +35,18 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     work(TO_LOWER, j) = thermal;
     work(TO_UPPER, j) = viscous;
   }
+  bool transpiring = batch.given(BLOWING);
   Real flow = at.blowing, work_below = 0.0, largest_reynolds = -80.0;
   for (int j = 0; j < at.last; ++j) {
     Real mass = at.mass(work, j, at.at_node(work, j).density);
     work(MASS, j) = GAS ? select(open, mass, work(MASS, j)) : mass;
     flow -= at.weights[0] * mass + work(PAST_MASS, j);
-    Real thermal = upwinded(work(TO_LOWER, j), flow).value;
+    Real thermal = work(TO_LOWER, j);
+    // Transpiration makes the profile exponential, most of all at a high Pr. This fits the scheme
+    // to it.
+    if (GENERAL && transpiring)
+      thermal = square_root(square(thermal) + square(at.blowing) * (1.0 / 6));
+    thermal = upwinded(thermal, flow).value;
     Real viscous = upwinded(work(TO_UPPER, j), flow).value;
     work(TO_LOWER, j) = thermal - 0.5 * flow;
     work(TO_UPPER, j) = thermal + 0.5 * flow;
@@ -58,19 +60,21 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     Real velocity = work(VELOCITY, j);
     Real speed = local.density * absolute(velocity);
     Real reynolds = log_reynolds(work, j, speed * inverse_viscosity * local.inverse_viscosity);
-    wall.form_drag += 0.5 * work(FRONTAL, j) * laws.drag(reynolds) * speed * velocity;
+    wall.form_drag +=
+        0.5 * work(FRONTAL, j) * laws.drag.coefficient(reynolds).value * speed * velocity;
     largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
     work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
                         element_exchange(work, laws, j, at.crest_node, reynolds);
   }
-  wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds) : law.height_plus;
+  wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds)
+                                              : at.wall_state(layer.friction).height_plus();
 }
 
 // Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
 // If `damped`, only half of that change is made.
 ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                           const Layer& layer, Mask open, bool damped, WallState& result) {
-  WallLaw<MODEL> law = at.wall_law(layer.friction);
+  Law law(batch, at.wall_state(layer.friction));
   WallState wall;
   assemble_energy(batch, work, at, laws, layer, law, open, wall);
 
@@ -108,11 +112,9 @@ ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const E
   Real follow = (1.0 - at.element_resistance * given_node) * inverse;
   Real lag = -at.element_resistance * given * inverse;
   Real slope = admittance + given_node + (given_elements - pull) * follow;
-  Real intercept = given - source + (given_elements - pull) * lag, resistance = 0.0;
-  if constexpr (MODEL == CEBECI_CHANG)
-    resistance = at.intermittency * wall_resistance(law.height_plus, batch.number(PRANDTL)) /
-                 (law.wall_friction * at.gas.at(0.0, at.gas.wall_excess).density);
-  if constexpr (MODEL == CEBECI_CHANG && GENERAL) {
+  Real intercept = given - source + (given_elements - pull) * lag;
+  Real resistance = at.intermittency * law.resistance();
+  if (GENERAL && any(resistance > 0.0)) {
     // Blown fluid crosses that resistance too, as in Couette flow, which conserves its energy.
     Real z = clamp(at.blowing * resistance, -20.0, 20.0), passed = exponential(-z);
     resistance *= mean_exponential(z);

@@ -14,6 +14,13 @@ INLINE Real open_height(Scratch work, const Station& at, int node) {
   return height - work(BLOCKED_BELOW, node < at.crest_node ? node : at.crest_node);
 }
 
+// The arrays that are read before they are first written.
+INLINE void clear_history(Scratch work, int nodes) {
+  constexpr int ARRAYS[] = {VELOCITY_1, VELOCITY_2, EXCESS, EXCESS_1,     EXCESS_2,
+                            MASS,       MASS_1,     MASS_2, OPEN_HEIGHT_1};
+  for (int j = 0; j < nodes; ++j) UNROLL for (int array : ARRAYS) work(array, j) = 0.0;
+}
+
 // A laminar-like first guess, for the similarity solution at the first station.
 ROUTINE void guess_profile(Scratch work, const Station& at, Real thickness, Mask where) {
   Real wall = at.gas.wall_excess;
@@ -63,16 +70,18 @@ ROUTINE void remap_profile(Scratch work, const Station& at, Mask where) {
   }
 }
 
+// Where drag or pressure stops the flow within a few steps, BDF2 would overshoot and reverse it. So
+// the far station's terms, whose sign is the opposite, may cancel only these shares of the near's.
+constexpr Scalar FAR_MASS_SHARE = 0.8, FAR_MOMENTUM_SHARE = 0.9;
+
 // Extrapolates the profiles by `lead` of the last step, and sums the past's share of d/dx.
 INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
   for (int j = 0; j < at.last; ++j) {
     Real velocity = work(VELOCITY_1, j), earlier = work(VELOCITY_2, j), excess = work(EXCESS_1, j);
     Real near = at.weights[1] * work(MASS_1, j), far = at.weights[2] * work(MASS_2, j);
     Real guess = velocity + lead * (velocity - earlier);
-    // Where drag or pressure stops the flow within a few steps, BDF2 would overshoot and reverse
-    // it.
-    far = minimum(far, -0.8 * near);
-    earlier = minimum(earlier, -0.9 * near * positive(velocity) / (far + TINY));
+    far = minimum(far, -FAR_MASS_SHARE * near);
+    earlier = minimum(earlier, -FAR_MOMENTUM_SHARE * near * positive(velocity) / (far + TINY));
     work(VELOCITY, j) = maximum(guess, velocity - 0.5 * absolute(velocity));
     if constexpr (GAS) work(EXCESS, j) = excess + lead * (excess - work(EXCESS_2, j));
     work(PAST_MASS, j) = near + far;

@@ -5,74 +5,82 @@ INLINE Station new_station(const Batch& batch) {
   Station at;
   at.crest_node = MODEL == ELEMENTS ? batch.option(CANOPY_CELLS) : 0;
   at.last = batch.option(NODES) - 1;
-  at.kappa = batch.number(KAPPA);
-  at.damping = batch.number(DAMPING);
   at.outer_length = batch.number(OUTER_LENGTH);
-  at.sand_slope = batch.number(SAND_SLOPE);
   at.edge_sharpness = batch.number(EDGE_SHARPNESS);
-  at.damping_law = batch.option(DAMPING_LAW);
   return at;
 }
 
 // Reads the tables at x, and sets the weights of d/dx.
 INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepper,
-                           const Past& past, const Edge& edge, Real x) {
-  Real mass_flux = edge.density * edge.velocity, capacity = mass_flux * batch.number(SPECIFIC_HEAT);
+                           const Nose& nose, const Past& past, const Edge& edge, Real x) {
   at.viscosity = edge.viscosity;
   Real sutherland = batch.number(SUTHERLAND) / edge.temperature;
   at.gas = {edge.kinetic, 1.0 / edge.temperature, sutherland, past.wall_excess,
             1.0 / (1.0 + sutherland)};
-  at.wall = batch.sample(WALL, x) / (batch.option(WALL_FLUX) ? capacity : 1.0);
-  at.sand_height = MODEL == CEBECI_CHANG || MODEL == HAN ? batch.sample(HEIGHT, x) : 0.0;
+  at.wall = sample(batch, WALL, x) / (batch.option(WALL_FLUX) ? edge.capacity : 1.0);
+  at.sand_height = MODEL == SMOOTH || MODEL == ELEMENTS ? 0.0 : sample(batch, HEIGHT, x);
   if (MODEL == ELEMENTS && batch.option(CONDUCTION))
-    at.element_resistance = capacity / maximum(batch.sample(ELEMENT_CONDUCTANCE, x), 1e-9);
-  stepper.weigh(at.weights, stepper.taken > select(stepper.origin > 0.0, 0.5, 1.5));
+    at.element_resistance = edge.capacity / maximum(sample(batch, ELEMENT_CONDUCTANCE, x), 1e-9);
+  stepper.weigh(at.weights, nose.pointed);
   if constexpr (GENERAL) {
-    at.wake = stepper.origin >= stepper.length;
-    at.blowing = select(at.wake, 0.0, batch.sample(BLOWING, x) / mass_flux);
-    at.intermittency = intermittency(x, stepper.onset, batch.number(ZONE));
+    at.wake = stepper.in_wake();
+    at.blowing = select(at.wake, 0.0, sample(batch, BLOWING, x) / (edge.density * edge.velocity));
+    at.intermittency = intermittency(x, stepper.onset, zone_length(batch, stepper.onset));
+    // A laminar profile ends in a smooth tail, which a wide span would misplace.
+    at.edge_sharpness = batch.number(EDGE_SHARPNESS) * (2.0 - at.intermittency);
+    // By the march's own formula, so that a step across a table's corners takes their mean.
     at.acceleration = (at.weights[1] * (past.speed[0] - edge.velocity) +
                        at.weights[2] * (past.speed[1] - edge.velocity)) /
                       edge.velocity;
-    assign(past.starting, at.acceleration, batch.number(START_EXPONENT) / x);
+    assign(past.starting, at.acceleration, nose.exponent / x);
   }
   // The first station is a similarity solution: mass grows as a power of x, with no past.
-  assign(past.starting, at.weights[0], batch.number(START_GROWTH) / x);
+  assign(past.starting, at.weights[0], nose.growth / x);
   assign(past.starting, at.weights[1], 0.0);
 }
 
-// Extrapolates the layer's scalars by `stride` in log distance, and lays the grid over it.
+INLINE Canopy lay_station_canopy(const Batch& batch, Scratch work, const Station& at,
+                                 const ElementLaws& laws, Real x, Real top) {
+  Geometry geometry(batch, x, 0);
+  assign(at.wake, geometry.height, 0.0);
+  return lay_canopy(batch, work, geometry, laws, at.crest_node, top, at.wall_spacing, 0.0);
+}
+
+// Lays the faces above the crests: all of them, or those of a grid with half the cells.
+INLINE void lay_outer_grid(const Batch& batch, Scratch work, const Station& at, Real crest_volume,
+                           int cells_per_face) {
+  Real top = at.canopy.top;
+  Real span = square_root(square(at.grid_thickness - top) + square(0.25 * top));
+  int far = batch.option(FAR_CELLS);
+  Scalar edge = Scalar(at.last - at.crest_node - far) - Scalar(0.5);
+  lay_faces(work, Stretch(span, top + at.wall_spacing, OUTER_EVENNESS, edge), cells_per_face,
+            at.crest_node / cells_per_face, (at.last + cells_per_face - 1) / cells_per_face, top,
+            crest_volume, edge, far, FAR_REACH * span);
+}
+
+// Extrapolates the layer's scalars by `stride`, and lays the grid over it.
 INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                       const Stepper& stepper, const Past& past, Real x, Real stride, bool first) {
-  // A leap trusts no trend: a grid that is thrown outwards would smear the profile.
-  Real inner = batch.number(WALL_SPACING), trusted = stride * (1.0 - stepper.leap);
-  Real growth = exponential(past.thickness_trend * trusted);
+  constexpr Scalar WAKE_SPACING = 0.05;  // of its thickness: a wake has no sublayer
+  // A first-order step trusts no trend: a grid that is thrown outwards would smear the profile.
+  at.wall_spacing = batch.number(WALL_SPACING);
+  Real trusted = stride * (1.0 - stepper.euler_share);
+  Real growth = exponential(past.grid_trend * trusted);
   Layer layer = {past.layer.friction * exponential(past.friction_trend * trusted),
                  past.layer.thickness * growth, past.layer.displacement * growth};
-  // The grid catches up with the layer gradually, so that a short step does not jolt it.
-  Real lag = 0.05 * stepper.pace * (x - stepper.start);
-  lag = select(past.starting | past.fresh, 0.0, lag / (lag + stepper.step));
-  if constexpr (GENERAL) assign(at.wake, inner, 0.05 * layer.thickness);
+  Real lag = select(past.starting | past.fresh, 0.0, stepper.grid_lag());
+  if constexpr (GENERAL) assign(at.wake, at.wall_spacing, WAKE_SPACING * layer.thickness);
   if constexpr (MODEL == ELEMENTS) {
     if (first || (GENERAL && batch.option(REGRID))) {
-      Geometry geometry(batch, x, 0);
-      assign(at.wake, geometry.height, 0.0);
-      Real top = select(geometry.height > 0.0, maximum(geometry.height, 0.002 * inner),
-                        minimum(2.0 * inner, 0.2 * layer.thickness));
-      at.canopy = lay_canopy(batch, work, geometry, laws, at.crest_node, top, inner, 0.0);
+      Real height = select(at.wake, 0.0, sample(batch, HEIGHT, x));
+      Real top = canopy_top(height, at.wall_spacing, 0.2 * layer.thickness);
+      at.canopy = lay_station_canopy(batch, work, at, laws, x, top);
     }
     assign(past.fresh, layer.thickness, layer.thickness + at.canopy.blocked - past.blocked);
     layer.thickness = maximum(layer.thickness, at.canopy.crest);
   }
-  // Acceleration can leave the thermal layer far thicker than the velocity layer.
-  Real wanted = maximum(layer.thickness, 1.6 * past.heat_reach * growth);
+  Real wanted = maximum(layer.thickness, HEAT_SPAN * past.heat_reach * growth);
   at.grid_thickness = wanted * (1.0 + lag * (past.grid_ratio - 1.0));
-  Real top = at.canopy.top;
-  Real span = square_root(square(at.grid_thickness - top) + square(0.25 * top));
-  int far = batch.option(FAR_CELLS);
-  Stretch stretch(span, top + inner, OUTER_EVENNESS,
-                  Scalar(at.last - at.crest_node - far) - Real(0.5));
-  lay_faces(work, stretch, at.crest_node, at.last, top, at.canopy.crest_volume, far,
-            FAR_REACH * span);
+  lay_outer_grid(batch, work, at, at.canopy.crest_volume, 1);
   return layer;
 }

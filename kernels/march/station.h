@@ -6,9 +6,10 @@ struct Edge {
   Real velocity, density, temperature;
   Real viscosity;  // nu_e / Ue
   Real kinetic;    // Ue^2 / 2 cp
+  Real capacity;   // rho_e Ue cp
 
   // A gas follows Ue isentropically from its reference state.
-  INLINE Edge(const Batch& batch, Real x) : velocity(batch.sample(EDGE_VELOCITY, x)) {
+  INLINE Edge(const Batch& batch, Real x) : velocity(sample(batch, EDGE_VELOCITY, x)) {
     kinetic = 0.5 * square(velocity) / batch.number(SPECIFIC_HEAT);
     temperature = batch.number(TOTAL_TEMPERATURE) - kinetic;
     density = batch.number(DENSITY);
@@ -19,34 +20,29 @@ struct Edge {
       dynamic *= sutherland_law(ratio, batch.number(SUTHERLAND) / reference);
     }
     viscosity = dynamic / (density * velocity);
+    capacity = density * velocity * batch.number(SPECIFIC_HEAT);
   }
 };
 
-// The scalars on which the whole profile depends. Newton's method solves for them too.
-struct Layer {
-  Real friction, thickness, displacement;
-};
+using Law = WallLaw<MODEL>;
 
 struct Station {
   int crest_node, last;  // the last node is at the edge
   Canopy canopy;
   Gas gas;
-  Real viscosity, kappa, damping, outer_length, sand_height, sand_slope, grid_thickness;
-  Real edge_sharpness;
+  Real viscosity, outer_length, sand_height, grid_thickness;
+  Real wall_spacing, edge_sharpness;
+  // The layer's thickness is this share of the profile's own, plus a given part.
+  Real own_edge = 1.0, given_edge = 0.0;
   Real acceleration = 0.0;  // Ue' / Ue
   Real blowing = 0.0, intermittency = 1.0;
   Real weights[3];  // d/dx, on this station and the two before it
   Real wall;        // the wall's excess temperature, or its heat flux
   Real element_resistance = 0.0;
   Mask wake = false;
-  int damping_law;
 
-  INLINE WallLaw<MODEL> wall_law(Real friction) const {
-    Properties at_wall = gas.at(0.0, gas.wall_excess);
-    WallLaw<MODEL> law(kappa, damping, friction, viscosity, at_wall, sand_height, sand_slope);
-    if (GENERAL && damping_law != CONSTANT)
-      law.adapt_damping(damping_law, blowing, acceleration, at_wall);
-    return law;
+  INLINE Wall wall_state(Real friction) const {
+    return {friction, viscosity, gas.at(0.0, gas.wall_excess), sand_height, blowing, acceleration};
   }
 
   // Reversed flow among the elements carries nothing downstream (the FLARE approximation).

@@ -57,7 +57,7 @@ def _run(command: list[str]) -> str:
     except OSError as error:
         raise BackendError(f"the C++ compiler {command[0]} cannot be run: {error}") from None
     if done.returncode:
-        raise BackendError(f"the C++ compiler {command[0]} failed:\n{done.stderr[-3000:]}")
+        raise BackendError(f"the C++ compiler {command[0]} failed:\n{done.stderr[:3000]}")
     return done.stdout
 
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from roughgpu.backends.job import Job, Packed, Variant
-from roughgpu.backends.layout import Kernel
+from roughgpu.backends.layout import WARP, Kernel
 from roughgpu.backends.source import kernel_source
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import BackendError
@@ -66,7 +66,7 @@ def _probe(cupy: Any, device: int | None) -> tuple[bool, str]:
         count = cupy.cuda.runtime.getDeviceCount()
         if (device or 0) >= count:
             return False, f"there is no CUDA device {device or 0} ({count} found)"
-        job = Job(Variant(Kernel.TRIDIAGONAL, "float32"), 1, 1, 64, {"nodes": 1})
+        job = Job(Variant(Kernel.TRIDIAGONAL, "float32"), 1, {"nodes": 1})
         job.put_rows("arguments", np.array([[0.0], [2.0], [0.0], [1.0]]))
         if run(job, device)[0, 0] != 0.5:
             return False, "a test kernel gave a wrong answer on the device"
@@ -90,13 +90,24 @@ def upload(array: Array, device: int | None = None) -> Any:
         return cupy.asarray(array)
 
 
-def launch(kernel: Any, precision: str, settings: Any, arrays: tuple[Any, ...], cases: int) -> None:
+def launch(
+    kernel: Any,
+    precision: str,
+    settings: Any,
+    arrays: tuple[Any, ...],
+    cases: int,
+    scratch_rows: int,
+) -> None:
     """The only launch. CuPy checks nothing, so the types and the layout are checked here."""
     for array, dtype in ((settings, "int32"), *((array, precision) for array in arrays)):
         if array.dtype != dtype or not array.flags.c_contiguous:
             raise TypeError(f"A kernel argument is not a contiguous array of {dtype}.")
     blocks = -(-cases // THREADS_PER_BLOCK)
-    kernel((blocks,), (THREADS_PER_BLOCK,), (settings, *arrays, np.int64(cases)))
+    kernel(
+        (blocks,),
+        (THREADS_PER_BLOCK,),
+        (settings, *arrays, np.int64(cases), np.int64(scratch_rows)),
+    )
 
 
 @dataclass
@@ -123,10 +134,10 @@ def _start(
         # Everything is allocated first, so that running out of memory leaves nothing in flight.
         staged = _pinned(cupy, (len(packed.inputs), count), precision)
         fetched = None if on_device else _pinned(cupy, (job.output_rows, count), precision)
-        inputs, outputs, scratch = (
-            cupy.empty((rows, count), precision)
-            for rows in (len(packed.inputs), job.output_rows, job.scratch_rows)
+        inputs, outputs = (
+            cupy.empty((rows, count), precision) for rows in (len(packed.inputs), job.output_rows)
         )
+        scratch = cupy.empty((-(-count // WARP), job.scratch_rows, WARP), precision)
         settings, shared = cupy.asarray(packed.settings), cupy.asarray(packed.shared)
         staged[:] = packed.inputs[:, cases]
         if staged.size:
@@ -137,6 +148,7 @@ def _start(
             settings,
             (shared, inputs, outputs, scratch),
             count,
+            job.scratch_rows,
         )
         if fetched is not None:
             outputs.get(stream=stream, out=fetched, blocking=False)

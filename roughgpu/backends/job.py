@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roughgpu.backends import layout
-from roughgpu.backends.layout import Kernel
+from roughgpu.backends.layout import Kernel, TableKind
 from roughgpu.core.arrays import Array
-from roughgpu.core.track import Track
+from roughgpu.core.track import NO_KNOTS, Track
 from roughgpu.surfaces.base import Model
 
 # A field that was not given reads the zero at the start of the shared array.
@@ -18,7 +18,7 @@ NOT_GIVEN = dict.fromkeys(layout.ENTRIES, 0)
 
 
 class Variant(NamedTuple):
-    """The choices made at compile time."""
+    """The choices made at compile time. Each law names a header in kernels/closures."""
 
     kernel: Kernel
     precision: str
@@ -27,6 +27,9 @@ class Variant(NamedTuple):
     general: bool = False  # anything but a flat plate of constant conditions
     gas: bool = False
     pipe: bool = False
+    drag_law: str = "1983"
+    nusselt_law: str = "1990"
+    damping_law: str = "constant"
 
 
 class Packed(NamedTuple):
@@ -39,10 +42,16 @@ class Packed(NamedTuple):
 class Job:
     variant: Variant
     cases: int
-    output_rows: int = 0
-    scratch_rows: int = 0
     options: dict[str, int] = field(default_factory=dict)
     fields: dict[str, Track] = field(default_factory=dict)
+
+    @property
+    def output_rows(self) -> int:
+        return layout.output_rows(self.variant.kernel, self.options, self.variant.pipe)
+
+    @property
+    def scratch_rows(self) -> int:
+        return layout.scratch_rows(self.variant.kernel, self.options, self.variant.pipe)
 
     def put(self, **quantities: Any) -> None:
         """Add numbers or tables along the wall."""
@@ -50,11 +59,17 @@ class Job:
 
     def put_rows(self, name: str, rows: Array) -> None:
         """Add an array shaped (row, case), or (row, 1) for all cases."""
-        self.fields[name] = Track(np.empty(0), rows[:, None])
+        self.fields[name] = Track(NO_KNOTS, rows)
+
+    def ask_for(self, results: list[str]) -> None:
+        """Choose the results along x, in the order of their rows."""
+        self.options |= {f"slot_{name}": 0 for name in layout.RESULTS}
+        self.options |= {f"slot_{name}": slot for slot, name in enumerate(results, 1)}
+        self.options["result_count"] = len(results)
 
     def number(self, name: str) -> Array:
         """A field's first value in each case."""
-        value = self.fields[name].coefficients[0, -1] if name in self.fields else 0.0
+        value = self.fields[name].values[0] if name in self.fields else 0.0
         return np.broadcast_to(value, self.cases)
 
     def sample(self, name: str, x: Array) -> Array:
@@ -62,16 +77,12 @@ class Job:
         return self.fields[name].at(x) if name in self.fields else np.zeros(self.cases)
 
     def rows(self, name: str) -> Array:
-        return self.fields[name].coefficients[:, 0]
+        return self.fields[name].values
 
-    def take(self, cases: slice) -> Job:
-        fields = {
-            name: replace(track, coefficients=track.coefficients[..., cases])
-            if track.coefficients.shape[-1] > 1
-            else track
-            for name, track in self.fields.items()
-        }
-        return replace(self, cases=len(range(self.cases)[cases]), fields=fields)
+    def take(self, cases: Array | slice) -> Job:
+        count = len(range(self.cases)[cases] if isinstance(cases, slice) else cases)
+        fields = {name: track.take(cases) for name, track in self.fields.items()}
+        return replace(self, cases=count, options=dict(self.options), fields=fields)
 
     def pack(self) -> Packed:
         precision = self.variant.precision
@@ -81,21 +92,20 @@ class Job:
             if name not in self.fields:
                 settings += NOT_GIVEN.values()
                 continue
-            track = self.fields[name]
-            pieces, terms, columns = track.coefficients.shape
-            values = track.coefficients.reshape(pieces * terms, columns)
-            entry = NOT_GIVEN | {"knots": used, "pieces": len(track.knots), "terms": terms}
+            track, entry = self.fields[name], dict(NOT_GIVEN)
             if track.varies:
+                kind = TableKind[track.kind.upper()]
+                entry |= {"knots": used, "points": len(track.knots), "kind": kind}
                 shared.append(track.knots)
                 used += len(track.knots)
-            if columns == 1:
+            if track.values.shape[1] == 1:
                 entry["offset"] = used
-                shared.append(values.ravel())
-                used += len(values)
+                shared.append(track.values[:, 0])
+                used += len(track.values)
             else:
                 entry |= {"offset": rows, "per_case": 1}
-                per_case.append(values)
-                rows += len(values)
+                per_case.append(track.values)
+                rows += len(track.values)
             settings += entry.values()
         return Packed(
             np.array(settings, np.int32),

@@ -1,4 +1,4 @@
-"""The layout of the packed arrays and the scheme's constants, declared once for every back end."""
+"""The layout of the packed arrays, and the constants that every back end shares."""
 
 from __future__ import annotations
 
@@ -6,14 +6,18 @@ import math
 from enum import IntEnum
 from typing import Final
 
-from roughgpu.core.status import OutsideRange, Status
+from roughgpu.core.status import Status
+from roughgpu.core.variables import ALONG_THE_WALL
 from roughgpu.surfaces.base import LEVELS, Model, Shape
 
+RESULTS: Final = list(ALONG_THE_WALL)
 OPTIONS: Final = [
-    "nodes", "canopy_cells", "far_cells",  "most_attempts", "position_count",
-    "profile_count", "result_count", "shape", "opposite_shape", "han_thermal",
-    "opposite_han_thermal", "nusselt_1983", "damping_law", "wall_flux", "conduction",
-    "measured_start", "predict_onset", "regrid", "drive", "probe_count",
+    "nodes", "canopy_cells", "far_cells", "most_attempts", "position_count", "profile_count",
+    "profile_thinning", "jump_count", "result_count", "shape", "opposite_shape", "han_thermal",
+    "opposite_han_thermal", "wall_flux", "conduction", "measured_start", "predict_onset", "regrid",
+    "drive",
+    # Each result's place among the outputs, counted from 1; 0 leaves it out.
+    *(f"slot_{name}" for name in RESULTS),
 ]  # fmt: skip
 SURFACE_FIELDS: Final = [
     "height", "diameter", "pitch", "span", "apex", "sections", "sand_slope", "sand_thermal",
@@ -26,34 +30,28 @@ FIELDS: Final = [
     "sutherland", "isentropic_exponent", "reference_temperature", "total_temperature",
     # The flow
     "start", "length", "end", "edge_velocity", "radius", "blowing", "wall", "element_conductance",
-    "onset", "zone", "turbulence", "critical_roughness",
+    "onset", "zone", "turbulence", "critical_roughness", "jumps", "first_knot",
     "gap", "inverse_width", "drive_value", "turbulent",
-    # The first station
-    "first_station", "start_exponent", "start_growth", "start_thickness", "start_friction",
-    "start_excess", "start_heat_reach", "start_profile",
+    # A measured start, and a duct's first guess
+    "start_thickness", "start_friction", "start_excess", "start_heat_reach", "start_profile",
     # Resolution and requests
-    "wall_spacing", "edge_sharpness", "pace", "tolerance", "step_limit", "next_break", "restart",
+    "wall_spacing", "edge_sharpness", "step_tolerance", "tolerance",
     "positions", "profile_positions", "position_scale", "arguments",
 ]  # fmt: skip
 # The settings hold the options, and then these for each field.
-ENTRIES: Final = ["offset", "per_case", "knots", "pieces", "terms"]
+ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind"]
 
-# The march writes the summary, then each result at each x, then each profile's nodes at each x,
-# then the probes.
+# The march writes the summary, then each result at each x, then each profile's nodes at each x.
 SUMMARY: Final = [
-    "status", "mean_cf", "mean_stanton", "separation", "transition", "roughness_reynolds",
-    "doubts", "leapt",
-]  # fmt: skip
-RESULTS: Final = [
-    "cf", "stanton", "heat_flux", "wall_temperature", "momentum_thickness",
-    "displacement_thickness", "enthalpy_thickness", "total_enthalpy_thickness", "thickness",
-    "shape_factor", "form_drag_fraction", "recovery_factor", "centreline_velocity",
+    "status", "mean_cf", "mean_stanton", "separation", "transition_onset", "roughness_reynolds",
+    "below_crests", "stalled_share", "step_error", "grid_error", "iterations",
 ]  # fmt: skip
 PROFILES: Final = ["y", "open_height", "velocity", "temperature", "shear_stress", "heat_flux"]
 # A duct writes these, then each wall's, then each wall's nodes.
 DUCT: Final = ["status", "gradient", "bulk", "peak"]
 DUCT_WALL: Final = ["stress", "form_drag", "resistance", "volume", "roughness_reynolds"]
 DUCT_PROFILE: Final = ["y", "velocity", "temperature", "shear_stress"]
+CLOSURES: Final = ["drag_coefficient", "nusselt", "mixing_length_plus"]
 
 # Scratch: these at each node, then three stations' worth of the kept values and the profiles.
 # Their number is odd, or every node of an array would compete for the same few cache sets.
@@ -77,16 +75,16 @@ class Kernel(IntEnum):
     CLOSURES = 3
 
 
+class TableKind(IntEnum):
+    LINEAR = 0
+    STEPS = 1
+    SMOOTH = 2
+
+
 class Regrid(IntEnum):
     NEVER = 0
     FOR_WAKE = 1
-    AT_EVERY_BREAK = 2
-
-
-class Damping(IntEnum):
-    CONSTANT = 0
-    CEBECI = 1
-    KAYS_MOFFAT = 2
+    AT_EVERY_JUMP = 2
 
 
 class Drive(IntEnum):
@@ -98,6 +96,7 @@ class Drive(IntEnum):
 PI: Final = math.pi
 TINY: Final = 1e-30
 HUGE_NUMBER: Final = 1e30
+WARP: Final = 32
 # Where the published drag law reaches its plateau of 0.6, close to Re_d = 60,000.
 LOG_DRAG_LIMIT: Final = 8 * math.log(10**0.375 / 0.6)
 # A cell's diameter is a power mean, which drowns in rounding at exponents closer to zero than this.
@@ -106,37 +105,44 @@ LEAST_EXPONENT: Final = 0.05
 SAME_TEMPERATURE: Final = 1e-7
 # Places closer than this share of x are the same place.
 NUDGE: Final = 1e-6
+# The accuracy holds from these shares of the wall's length behind the nose, and behind a jump.
+CLEAR_OF_NOSE: Final = 0.1
+CLEAR_OF_JUMPS: Final = 0.02
 # How soon each part of the grid turns from geometric to even.
 CANOPY_EVENNESS: Final = 2.5
-OUTER_EVENNESS: Final = 4.0
+OUTER_EVENNESS: Final = 4.8
 DUCT_EVENNESS: Final = 2.5
 # The grid's top, in thicknesses, beyond where even spacing would put it.
-FAR_REACH: Final = 1.8
-# Step sizes; all but the first are in units of the pace.
-LARGEST_GROWTH: Final = 1.0
-RESTART_STEP: Final = 2e-3
-RESTART_GROWTH: Final = 2.0
-COLLAPSE: Final = 0.27
-DEEPEST_COLLAPSE: Final = 1.1
-LEAP: Final = 0.5
-COLLAPSE_SHARPNESS: Final = 3.0
-LEAP_FADE: Final = 0.25
-# BDF2 is unstable where a step is over 2.4 times the last.
-LONGEST_LEAD: Final = 2.0
-STALL: Final = 3e-4
-UNREST_BEND: Final = 2.5
-SHORTEST_BEND: Final = 0.02
-UNREST_FLOW: Final = 4.0
-KINK_STEP: Final = 0.2
-ZONE_STEPS: Final = 3.0
-# Where two resolutions are compared, in shares of the wall's length.
-PROBES: Final = 31
-FIRST_PROBE: Final = 0.1
-PROBE_CLEARANCE: Final = 0.02
-MOST_ITERATIONS: Final = 20
-UNDAMPED_ITERATIONS: Final = 4
-MOST_RESCUES: Final = 16
-MOST_DUCT_PASSES: Final = 200
+FAR_REACH: Final = 1.5
+# Acceleration can leave the thermal layer far thicker than the velocity layer. The grid spans at
+# least this many times the height of its centroid.
+HEAT_SPAN: Final = 1.6
+# One over the widest span, in the root of the velocity deficit, across which the edge is found.
+LEAST_EDGE_SHARPNESS: Final = 5.0
+# The lowest crest node, over the spacing at the wall: thinner cells would drown in rounding.
+THINNEST_CANOPY: Final = 0.002
+
+
+def profile_nodes(options: dict[str, int]) -> int:
+    return (options["nodes"] - 1) // options.get("profile_thinning", 1) + 1
+
+
+def output_rows(kernel: Kernel, options: dict[str, int], pipe: bool) -> int:
+    if kernel in (Kernel.TRIDIAGONAL, Kernel.CLOSURES):
+        return options["nodes"] if kernel == Kernel.TRIDIAGONAL else len(CLOSURES)
+    nodes = options["profile_count"] * profile_nodes(options)
+    if kernel == Kernel.DUCT:
+        return len(DUCT) + (1 if pipe else 2) * (len(DUCT_WALL) + nodes * len(DUCT_PROFILE))
+    results = options["result_count"] * options["position_count"]
+    return len(SUMMARY) + results + nodes * len(PROFILES)
+
+
+def scratch_rows(kernel: Kernel, options: dict[str, int], pipe: bool) -> int:
+    nodes = options["nodes"] * (2 if kernel == Kernel.DUCT and not pipe else 1)
+    if kernel != Kernel.MARCH:
+        return nodes * len(ARRAYS)
+    kept = len(KEPT) + (nodes * len(PROFILES) if options["profile_count"] else 0)
+    return (nodes + nodes // 2 + 1) * len(ARRAYS) + 3 * kept
 
 
 def header() -> str:
@@ -144,19 +150,16 @@ def header() -> str:
     groups = {
         "OPTION_COUNT": ("", OPTIONS), "FIELD_COUNT": ("", FIELDS), "ARRAY_COUNT": ("", ARRAYS),
         "ENTRY_COUNT": ("ENTRY_", ENTRIES), "SUMMARY_ROWS": ("SUMMARY_", SUMMARY),
-        "OUT_ROWS": ("OUT_", RESULTS), "PROFILE_ROWS": ("PROFILE_", PROFILES),
-        "KEPT_COUNT": ("KEPT_", KEPT), "DUCT_ROWS": ("DUCT_", DUCT),
-        "DUCT_WALL_ROWS": ("DUCT_WALL_", DUCT_WALL),
+        "PROFILE_ROWS": ("PROFILE_", PROFILES), "KEPT_COUNT": ("KEPT_", KEPT),
+        "DUCT_ROWS": ("DUCT_", DUCT), "DUCT_WALL_ROWS": ("DUCT_WALL_", DUCT_WALL),
         "DUCT_PROFILE_ROWS": ("DUCT_PROFILE_", DUCT_PROFILE),
     }  # fmt: skip
     numbers: dict[str, float] = {"LEVELS": LEVELS, "SURFACE_FIELDS": len(SURFACE_FIELDS)}
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)
-    numbers |= {
-        member.name: int(member)
-        for member in (*Model, *Shape, *Regrid, *Damping, *Drive, *OutsideRange)
-    }
+    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Drive)}
+    numbers |= {f"KIND_{member.name}": int(member) for member in TableKind}
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {
         name: value

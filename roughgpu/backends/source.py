@@ -14,16 +14,15 @@ _PACKAGE = Path(__file__).parents[1]
 KERNELS = (_PACKAGE if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent) / "kernels"
 
 
-@functools.cache
-def _expanded(name: str) -> str:
-    text = (KERNELS / name).read_text(encoding="utf-8")
+def _expanded(name: str, variant: Variant) -> str:
+    text = (KERNELS / name.format(**variant._asdict())).read_text(encoding="utf-8")
     text = text.replace("#pragma once\n", "\n")
-    return re.sub(r'#include "(\S+)"', lambda match: _expanded(match[1]), text)
+    return re.sub(r'#include "(\S+)"', lambda match: _expanded(match[1], variant), text)
 
 
 @functools.cache
 def kernel_source(entry: str, variant: Variant) -> str:
-    """`entry` is cpu.cpp or cuda.cu. Only numbers from the variant enter the text."""
+    """`entry` is cpu.cpp or cuda.cu. The variant's words only choose among the headers."""
     single = variant.precision == "float32"
     choices = [
         f"typedef {'float' if single else 'double'} Scalar;",
@@ -33,4 +32,4 @@ def kernel_source(entry: str, variant: Variant) -> str:
         f"constexpr bool GENERAL = {variant.general:d}, GAS = {variant.gas:d};",
         f"constexpr bool PIPE = {variant.pipe:d};",
     ]
-    return "\n".join([*choices, layout.header(), _expanded(entry)])
+    return "\n".join([*choices, layout.header(), _expanded(entry, variant)])

@@ -23,5 +23,7 @@ class OutsideRange(IntFlag):
     SAND_GRAIN_LAW = 4  # k+ above 2,000 for Cebeci-Chang
     LAYER_BELOW_CRESTS = 8
     TRANSITIONAL_DUCT = 16  # Reynolds number from 2,300 to 4,000
-    UNRESOLVED = 32  # refining the grid did not settle the result
-    STALLED_CANOPY = 64  # the flow among the elements stops, where no march converges regularly
+    UNRESOLVED = 32  # the estimated numerical error is over the accuracy's bound
+    STALLED_CANOPY = (
+        64  # the flow among the elements stops, and first-order steps crossed the place
+    )

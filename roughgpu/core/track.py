@@ -1,74 +1,83 @@
-"""Piecewise polynomials of x: the one form in which tables reach the back ends."""
+"""Numbers and tables along the wall, in the one form in which they reach the back ends."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array, Quantity
 
+NO_KNOTS = np.empty(0)
+
 
 @dataclass(frozen=True)
 class Track:
-    """Piece i starts at knots[i], and the last has no end. A constant has no knots."""
+    """Beyond its ends a table holds its value. A number has no knots, and a knot that stands twice
+    in a linear table is a jump."""
 
     knots: Array
-    coefficients: Array  # (piece, term, case), highest power first; one column serves every case
+    values: Array  # (point, case); one column serves every case
+    kind: str = "linear"
 
     @staticmethod
     def of(quantity: Quantity) -> Track:
         if isinstance(quantity, Track):
             return quantity
-        if not isinstance(quantity, Along):
-            return Track(np.empty(0), np.asarray(quantity, float).reshape(1, 1, -1))
-        values = np.atleast_2d(quantity.values).T
-        if quantity.kind == "steps":
-            return Track(quantity.x, values[:, None])
-        terms = 4 if quantity.kind == "smooth" else 2
-        coefficients = np.zeros((len(values), terms, values.shape[1]))
-        coefficients[:, -1] = values
-        if quantity.kind == "smooth" and values.size:
-            from scipy.interpolate import PchipInterpolator
-
-            coefficients[:-1] = PchipInterpolator(quantity.x, values).c.swapaxes(0, 1)
-        else:
-            coefficients[:-1, -2] = np.diff(values, axis=0) / np.diff(quantity.x)[:, None]
-        return Track(quantity.x, coefficients)
+        if isinstance(quantity, Along):
+            return Track(quantity.x, np.atleast_2d(quantity.values).T, quantity.kind)
+        return Track(NO_KNOTS, np.asarray(quantity, float).reshape(1, -1))
 
     @property
     def varies(self) -> bool:
         return len(self.knots) > 0
 
-    def at(self, x: Array | float, derivative: int = 0, side: str = "left") -> Array:
+    @property
+    def jumps(self) -> Array:
+        return self.knots[1:] if self.kind == "steps" else self.knots[1:][np.diff(self.knots) == 0]
+
+    def at(self, x: Array | float, side: str = "left") -> Array:
         """Values at x, whose last axis is the case. On a knot, "left" takes the piece below."""
-        x = np.atleast_1d(x)
+        x, knots = np.atleast_1d(x), self.knots
         if not self.varies:
-            return self.coefficients[0, 0] * (derivative == 0) + np.zeros_like(x)
-        found = np.searchsorted(self.knots, x, side="left" if side == "left" else "right")
-        piece = np.maximum(found - 1, 0)
-        _, terms, cases = self.coefficients.shape
-        distance, total = x - self.knots[piece], np.zeros(cases) + np.zeros_like(x)
-        for term in range(terms - derivative):
-            factor = math.perm(terms - 1 - term, derivative)
-            total = total * distance + factor * self.coefficients[piece, term, np.arange(cases)]
-        return total
+            return self.values[0] + np.zeros_like(x)
+        found = np.searchsorted(knots, x, side="left" if side == "left" else "right")
+        low, cases = np.maximum(found - 1, 0), np.arange(self.values.shape[1])
+        first = self.values[low, cases]
+        if self.kind == "steps" or not first.size:
+            return first
+        high = np.minimum(low + 1, len(knots) - 1)
+        width = knots[high] - knots[low]
+        distance = np.clip(x - knots[low], 0, width)
+        if self.kind == "linear" or not distance.any():
+            return first + (self.values[high, cases] - first) * distance / np.where(width, width, 1)
+        from scipy.interpolate import PchipInterpolator
+
+        # A piece depends only on its neighbours, so the rest of the table is left out.
+        near = slice(max(low.min() - 1, 0), low.max() + 3)
+        terms = PchipInterpolator(knots[near], self.values[near]).c
+        cubic, square, slope, _ = terms[:, np.minimum(low - near.start, terms.shape[1] - 1), cases]
+        return first + distance * (slope + distance * (square + distance * cubic))
 
     def affine(self, factor: Array | float, shift: Array | float = 0.0) -> Track:
-        coefficients = self.coefficients * factor + np.zeros_like(shift)
-        coefficients[:, -1] += shift
-        return Track(self.knots, coefficients)
+        return replace(self, values=self.values * factor + shift)
+
+    def take(self, cases: Array | slice) -> Track:
+        return self if self.values.shape[1] == 1 else replace(self, values=self.values[:, cases])
 
     def largest(self) -> Array:
         """The largest magnitude in each case. No piece overshoots its ends."""
-        return np.abs(self.coefficients[:, -1]).max(axis=0)
+        return np.abs(self.values).max(axis=0) if self.varies else np.abs(self.values[0])
 
 
 def all_knots(tracks: Sequence[Track]) -> Array:
     return np.unique(np.concatenate([track.knots for track in tracks]))
+
+
+def all_jumps(tracks: Sequence[Track]) -> Array:
+    return np.unique(np.concatenate([track.jumps for track in tracks]))
 
 
 def side_by_side(*quantities: Quantity) -> list[Array]:
@@ -88,7 +97,10 @@ def combine(function: Callable[..., Array], *quantities: Quantity) -> Track:
     if not len(knots):
         return Track.of(function(*(track.at(0.0) for track in tracks)))
     fine = np.interp(np.arange(8 * len(knots) - 7) / 8, np.arange(len(knots)), knots)
-    ends = np.append(fine[1:], fine[-1] + 1)
-    first = function(*(track.at(fine[:, None], side="right") for track in tracks))
-    last = function(*(track.at(ends[:, None]) for track in tracks))
-    return Track(fine, np.stack([(last - first) / (ends - fine)[:, None], first], axis=1))
+    sides = {"left": all_jumps(tracks), "right": fine}
+    values = [
+        function(*(track.at(x[:, None], side) for track in tracks)) for side, x in sides.items()
+    ]
+    places = np.concatenate(list(sides.values()))
+    order = np.argsort(places, kind="stable")
+    return Track(places[order], np.concatenate(values)[order])

@@ -6,12 +6,8 @@ from typing import Any
 
 from roughgpu.core.status import ADVICE, OutsideRange, Status
 
-VARIABLES = {
-    "case": ("1", "case number"),
-    "x": ("m", "distance along the wall"),
-    "profile_x": ("m", "distance along the wall"),
-    "status": ("1", "how the case ended"),
-    "outside_range": ("1", "ranges of the models that the case left"),
+# The march writes these at each x. kernels/march/results.h computes each from its stations.
+ALONG_THE_WALL = {
     "cf": ("1", "skin-friction coefficient"),
     "stanton": ("1", "Stanton number on the edge's total enthalpy"),
     "heat_flux": ("W m-2", "heat flux from the wall into the fluid"),
@@ -25,6 +21,11 @@ VARIABLES = {
     "form_drag_fraction": ("1", "form drag's share of the wall stress"),
     "recovery_factor": ("1", "recovery factor of the adiabatic wall"),
     "centreline_velocity": ("m s-1", "velocity on the wake's centreline"),
+}
+RESULTS = {
+    "status": ("1", "how the case ended"),
+    "outside_range": ("1", "ranges of the models that the case left"),
+    **ALONG_THE_WALL,
     "mean_cf": ("1", "skin-friction coefficient averaged over the wall"),
     "mean_stanton": ("1", "Stanton number averaged over the wall"),
     "separation": ("m", "position of separation"),
@@ -49,6 +50,12 @@ VARIABLES = {
         "1",
         "(wall temperature - temperature) / (wall - bulk temperature)",
     ),
+}
+VARIABLES = {
+    "case": ("1", "case number"),
+    "x": ("m", "distance along the wall"),
+    "profile_x": ("m", "distance along the wall"),
+    **RESULTS,
     "invalid_reason": ("1", "why the sampled inputs are invalid"),
     "rerun": ("1", "1 where the case was solved again at a finer resolution"),
     "k_plus": ("1", "roughness height in wall units"),
@@ -56,11 +63,6 @@ VARIABLES = {
     "temperature_shift": ("1", "fall of the logarithmic temperature profile, in wall units"),
     "sand_height": ("m", "equivalent sand height"),
 }
-
-
-RESULT_NAMES = list(VARIABLES)[
-    list(VARIABLES).index("status") : list(VARIABLES).index("invalid_reason")
-]
 
 
 def attributes(name: str, relative: bool = False) -> dict[str, Any]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -15,7 +13,7 @@ from roughgpu.cases.ducts import DRIVES, Channel, Duct
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange, Status
-from roughgpu.solver.dataset import labelled, range_flags
+from roughgpu.solver.dataset import Variables, labelled, range_flags
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import Resolution, wall_spacing
 from roughgpu.surfaces.base import Model
@@ -61,10 +59,7 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
     walls, drive = len(geometries), Drive(DRIVES.index(duct._drive()))
     opposite = geometries[1].model if walls == 2 else Model.SMOOTH
     variant = Variant(Kernel.DUCT, precision, geometries[0].model, opposite, pipe=walls == 1)
-    rows = len(layout.DUCT) + walls * (
-        len(layout.DUCT_WALL) + profiles * nodes * len(layout.DUCT_PROFILE)
-    )
-    job = Job(variant, len(duct), rows, walls * nodes * len(layout.ARRAYS))
+    job = Job(variant, len(duct))
     job.options |= {
         "nodes": nodes,
         "canopy_cells": 2 * resolution.canopy_cells,
@@ -140,7 +135,7 @@ def solve_ducts(
             count, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
         )
         values |= _join_sides(sides, duct._size(), walls[0]["resistance"])
-    variables: dict[str, tuple[tuple[str, ...], Any]] = {
+    variables: Variables = {
         name: (("case", "node")[: value.ndim], backend.to_device(value.astype(precision)))
         for name, value in values.items()
     }

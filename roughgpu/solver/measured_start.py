@@ -7,7 +7,6 @@ matches too.
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 import numpy as np
@@ -17,16 +16,14 @@ from roughgpu.backends.choice import Backend
 from roughgpu.backends.job import Job
 from roughgpu.backends.layout import HUGE_NUMBER, TINY
 from roughgpu.core.arrays import Array, ordered_sum
-from roughgpu.core.track import Track
-from roughgpu.solver.breaks import plan_steps
 
 # Each plate's length corrects the one before by Newton's method, since d theta / dx = Cf / 2.
 PLATES = 3
 
 
-def add_start_profile(
-    job: Job, momentum: Array, shape_factor: Array | None, backend: Backend
-) -> None:
+@np.errstate(all="ignore")  # a failed case is NaN from here on
+def add_start_profile(job: Job, backend: Backend) -> None:
+    momentum = job.number("start_momentum")
     start = job.number("start")
     local = {
         name: track.at(start, side="right") for name, track in job.fields.items() if track.varies
@@ -36,7 +33,7 @@ def add_start_profile(
     viscous = job.number("viscosity") / (job.number("density") * speed)
     length = np.where(laminar, (momentum / 0.664) ** 2 / viscous, momentum / 0.002)
     for _ in range(PLATES):
-        results, profile = _flat_plate(job, local, laminar, viscous, length, backend)
+        results, profile = _flat_plate(job, local, laminar, length, backend)
         found = results["momentum_thickness"]
         growth = np.clip(0.5 * results["cf"] * length / found, 0.4, 1)
         length = length * np.exp(np.nan_to_num(np.log(momentum / found)) / growth)
@@ -59,8 +56,13 @@ def add_start_profile(
     # The trapezoid rule's own error cancels in these ratios to the plate's thicknesses.
     *_, plain_momentum, plain_displacement = blended(0.0)
     share = np.zeros(job.cases)
-    if shape_factor is not None:
-        wanted = shape_factor / results["shape_factor"] * plain_displacement / plain_momentum
+    if "start_shape_factor" in job.fields:
+        wanted = (
+            job.number("start_shape_factor")
+            / results["shape_factor"]
+            * plain_displacement
+            / plain_momentum
+        )
         low, high = share - 2, share + 1
         for _ in range(40):
             share = (low + high) / 2
@@ -73,7 +75,7 @@ def add_start_profile(
     heat = mass * np.abs(excess)
     scale = momentum / found * plain_momentum / theta
     rows = np.stack([height * scale, velocity, excess], axis=1)
-    job.put_rows("start_profile", rows.reshape(-1, job.cases))
+    job.put_rows("start_profile", rows.reshape(3 * len(rows), job.cases))
     job.options["measured_start"] = True
     job.put(
         start_thickness=results["thickness"] * scale,
@@ -91,43 +93,22 @@ def _integral(values: Array, height: Array) -> Array:
 
 
 def _flat_plate(
-    job: Job,
-    local: dict[str, Array],
-    laminar: Array,
-    viscous: Array,
-    length: Array,
-    backend: Backend,
+    job: Job, local: dict[str, Array], laminar: Array, length: Array, backend: Backend
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and profiles at the end of a plate with the conditions of the start."""
-    nodes, pace = job.options["nodes"], float(job.number("pace")[0])
-    options = {
-        "position_count": 1,
-        "profile_count": 1,
-        "predict_onset": 0,
-        "regrid": 0,
-        "probe_count": 0,
-    }
-    plate = dataclasses.replace(
-        job,
-        fields=job.fields | {name: Track.of(value) for name, value in local.items()},
-        options=job.options | options | {"result_count": len(layout.RESULTS)},
-        output_rows=len(layout.SUMMARY) + len(layout.RESULTS) + nodes * len(layout.PROFILES),
-        scratch_rows=job.scratch_rows + 3 * nodes * len(layout.PROFILES),
-    )
-    first = 1e-3 * pace**2 * length
-    thickness = 5 * np.sqrt(viscous * first)
+    plate, nodes = job.take(slice(None)), job.options["nodes"]
+    plate.options |= dict.fromkeys(("position_count", "profile_count", "profile_thinning"), 1)
+    plate.options |= dict.fromkeys(("predict_onset", "regrid", "jump_count", "measured_start"), 0)
+    plate.ask_for(layout.RESULTS)
+    plate.put(**local)
     plate.put(
-        **plan_steps([], pace),
-        start=0.0, length=length, end=length, radius=1.0, blowing=0.0,
+        start=0.0, length=length, end=length, radius=1.0, blowing=0.0, first_knot=HUGE_NUMBER,
         onset=np.where(laminar, HUGE_NUMBER, -1.0),
         positions=1.0, profile_positions=1.0, position_scale=length,
-        first_station=first, start_growth=0.5, start_thickness=thickness,
-        start_friction=np.sqrt(1.65 * viscous / thickness),
-        start_excess=0.0 if job.options["wall_flux"] else plate.number("wall"),
     )  # fmt: skip
     outputs = backend.to_host(backend.run(plate)).astype(float)
     outputs = np.where(outputs[0] == 0, outputs, np.nan)[len(layout.SUMMARY) :]
-    profiles = outputs[len(layout.RESULTS) :].reshape(len(layout.PROFILES), nodes, -1)
+    profiles = outputs[len(layout.RESULTS) :].reshape(len(layout.PROFILES), nodes, job.cases)
     return dict(zip(layout.RESULTS, outputs, strict=False)), dict(
         zip(layout.PROFILES, profiles, strict=True)
     )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -16,14 +16,14 @@ from roughgpu.cases.regimes import Laminar, Transition, Tripped
 from roughgpu.cases.walls import Adiabatic, WallHeatFlux, WallTemperature
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
-from roughgpu.core.track import Track, all_knots
-from roughgpu.solver.breaks import plan_steps
+from roughgpu.core.track import NO_KNOTS, Track, all_jumps, all_knots
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import FLOAT64_TOLERANCE, Resolution, wall_spacing
-from roughgpu.surfaces.base import Model
+from roughgpu.surfaces.base import Geometry, Model
 from roughgpu.surfaces.sections import element_conductance
 
-FIRST_REYNOLDS = 400
+# A march may try this many steps for each of a plate's, and this many more for each knot.
+PLATE_STEPS, KNOT_STEPS = 60, 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,6 @@ class Stream:
         self.total_temperature = flow._total_temperature()
         self.velocity = Track.of(flow.velocity)
         self.radius = Track.of(flow.radius if isinstance(flow.radius, Along) else 1.0)
-        self.blowing = Track.of(0.0 if flow.blowing is None else flow.blowing)
         self.wall = Track.of(0.0 if isinstance(flow.wall, Adiabatic) else flow.wall.value)
         if isinstance(flow.wall, WallTemperature):
             self.wall = self.wall.affine(1.0, -self.total_temperature)
@@ -71,15 +70,14 @@ class Stream:
             return np.ones(1)
         return (self.total_temperature + self.wall_excess(x, speed)) / self.state(speed)[0]
 
-    @cached_property
-    def wall_spacing(self) -> Array:
+    def wall_spacing(self, geometry: Geometry) -> Array:
         """From the finest wall unit along the wall, with a friction velocity of 0.05 Ue."""
         flow, speed = self.flow, self.velocity.largest()
         heating = self.heating(flow.length, speed)
         if self.wall.varies:
             heating = np.minimum(heating, self.heating(flow._first_x(), speed))
         unit = 20 * self.state(speed)[2] / speed * heating * np.sqrt(np.sqrt(heating))
-        return wall_spacing(unit, flow.fluid.prandtl, flow.surface._geometry())
+        return wall_spacing(unit, flow.fluid.prandtl, geometry)
 
 
 def is_general(flow: BoundaryLayer) -> bool:
@@ -88,48 +86,54 @@ def is_general(flow: BoundaryLayer) -> bool:
         any(isinstance(value, Along) for _, value in flow._leaves)
         or any(extra is not None for extra in extras)
         or not isinstance(flow.transition, Tripped)
-        or flow.closure.damping_law == "kays-moffat"
     )
 
 
 def result_names(flow: BoundaryLayer) -> list[str]:
-    """The rows the march writes; the last two only when one of them means something."""
-    extras = isinstance(flow.wall, Adiabatic) or flow.wake is not None
-    return layout.RESULTS if extras else layout.RESULTS[:-2]
+    """The results along x that mean something for this flow."""
+    meaningless = {
+        "recovery_factor": not isinstance(flow.wall, Adiabatic),
+        "centreline_velocity": flow.wake is None,
+    }
+    return [name for name in layout.RESULTS if not meaningless.get(name)]
 
 
-def output_rows(flow: BoundaryLayer, request: Request, nodes: int) -> int:
-    results = len(result_names(flow)) * len(request.positions)
-    profiles = len(layout.PROFILES) * nodes * len(request.profile_positions)
-    return len(layout.SUMMARY) + results + profiles
+def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
+    finer = resolution.across(level)
+    job.options |= {
+        "nodes": finer.nodes(job.variant.model),
+        "canopy_cells": finer.canopy_cells,
+        "far_cells": finer.far_cells,
+        "profile_thinning": level,
+    }
+    # The hardest cases also stretch the steps' estimate, so their steps shrink too.
+    tolerance = resolution.step_tolerance / max(level / 2, 1) ** 2
+    job.options["most_attempts"] = int(
+        (PLATE_STEPS + KNOT_STEPS * job.options["knots"]) / math.sqrt(tolerance)
+    )
+    job.put(edge_sharpness=finer.edge_sharpness, step_tolerance=tolerance)
 
 
 def pack_march(
-    flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str, probing: bool
+    flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str
 ) -> Job:
     geometry, stream, fluid = flow.surface._geometry(), Stream(flow), flow.fluid
-    if not is_general(flow):
-        resolution = resolution.for_plain_plates()
-    gas, nodes = isinstance(fluid, IdealGas), resolution.nodes(geometry.model)
-    job = Job(
-        Variant(Kernel.MARCH, precision, geometry.model, general=is_general(flow), gas=gas),
-        len(flow),
+    variant = Variant(
+        Kernel.MARCH,
+        precision,
+        geometry.model,
+        general=is_general(flow),
+        gas=isinstance(fluid, IdealGas),
     )
-    kept = len(layout.KEPT) + nodes * len(layout.PROFILES) * (len(request.profile_positions) > 0)
-    job.scratch_rows = nodes * len(layout.ARRAYS) + 3 * kept
-    job.output_rows = output_rows(flow, request, nodes) + 2 * layout.PROBES * probing
+    job = Job(variant, len(flow))
     varies = geometry.model == Model.ELEMENTS and any(track.varies for track in geometry.tracks())
     job.options |= {
-        "nodes": nodes,
-        "canopy_cells": resolution.canopy_cells,
-        "far_cells": resolution.far_cells,
         "position_count": len(request.positions),
         "profile_count": len(request.profile_positions),
-        "result_count": len(result_names(flow)),
-        "probe_count": layout.PROBES * probing,
         "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
-        "regrid": Regrid.AT_EVERY_BREAK if varies else Regrid(flow.wake is not None),
+        "regrid": Regrid.AT_EVERY_JUMP if varies else Regrid(flow.wake is not None),
     }
+    job.ask_for(result_names(flow))
     job.put_rows("positions", request.positions[:, None])
     job.put_rows("profile_positions", request.profile_positions[:, None])
     job.put(
@@ -139,15 +143,12 @@ def pack_march(
         end=flow._last_x(),
         edge_velocity=stream.velocity,
         radius=stream.radius,
-        blowing=stream.blowing,
         wall=stream.wall,
         density=stream.density,
         viscosity=stream.viscosity,
         specific_heat=stream.specific_heat,
         total_temperature=stream.total_temperature,
-        wall_spacing=stream.wall_spacing,
-        edge_sharpness=resolution.edge_sharpness,
-        pace=resolution.pace,
+        wall_spacing=stream.wall_spacing(geometry),
         tolerance=FLOAT64_TOLERANCE if precision == "float64" else resolution.tolerance,
     )
     if isinstance(fluid, IdealGas):
@@ -156,28 +157,29 @@ def pack_march(
             sutherland=fluid.sutherland_temperature,
             isentropic_exponent=1 / (fluid.heat_capacity_ratio - 1),
         )
-    pack_closure(job, flow.closure, fluid.prandtl)
-    pack_surface(job, geometry, fluid.prandtl)
-    _pack_transition(job, flow)
-    # A change of 3 % in Ue matters about as much as one of 10 % in the others.
-    tables: list[tuple[Track, Array | None]] = [
-        (stream.velocity, None),
-        (stream.radius, None),
-        (stream.wall, 3 * stream.wall.largest()),
-        (stream.blowing, 0.005 * stream.density * stream.velocity.largest()),
-        *((track, 3 * track.largest()) for track in geometry.tracks()),
-    ]
+    if flow.blowing is not None:
+        job.put(blowing=flow.blowing)
     if flow.conduction is not None:
         job.options["conduction"] = True
         job.put(element_conductance=element_conductance(geometry, flow.conduction))
-        given = (flow.conduction.conductivity, flow.conduction.contact_resistance)
-        tracks = [Track.of(value) for value in given if value is not None]
-        tables += [(track, 3 * track.largest()) for track in tracks]
-    job.put(**plan_steps(tables, resolution.pace))
-    knots = all_knots([track for track, _ in tables])
-    job.options["most_attempts"] = int((400 + 20 * len(knots)) / resolution.pace)
-    _pack_first_station(job, stream, knots, resolution.pace)
+    if flow.start is not None:
+        job.put(start_momentum=flow.start.momentum_thickness)
+        if flow.start.shape_factor is not None:
+            job.put(start_shape_factor=flow.start.shape_factor)
+    pack_closure(job, flow.closure, fluid.prandtl)
+    pack_surface(job, geometry, fluid.prandtl)
+    _pack_transition(job, flow)
+    _pack_knots(job)
+    set_grid(job, resolution)
     return job
+
+
+def _pack_knots(job: Job) -> None:
+    tables = [track for track in job.fields.values() if track.varies]
+    knots, jumps = (all_knots(tables), all_jumps(tables)) if tables else (NO_KNOTS, NO_KNOTS)
+    job.put_rows("jumps", jumps[:, None])
+    job.put(first_knot=knots[knots > 0].min(initial=HUGE_NUMBER))
+    job.options |= {"jump_count": len(jumps), "knots": len(knots)}
 
 
 def _pack_transition(job: Job, flow: BoundaryLayer) -> None:
@@ -193,32 +195,3 @@ def _pack_transition(job: Job, flow: BoundaryLayer) -> None:
     )
     if transition.onset is not None:
         job.put(onset=transition.onset)
-
-
-def _pack_first_station(job: Job, stream: Stream, knots: Array, pace: float) -> None:
-    """Estimates for the similarity solution, close enough to the nose for its error to die out."""
-    flow = stream.flow
-    x = 1e-3 * pace**2 * np.atleast_1d(flow.length - flow._first_x())
-    if flow.start is not None:
-        job.put(first_station=5 * x)
-        return
-    if (knots > 0).any():
-        x = np.clip(0.1 * pace * knots[knots > 0][0], 1e-3 * x, x)
-    # The first guess is laminar, so the first station stays at a low Reynolds number.
-    speed = stream.velocity.at(x)
-    x = x / np.hypot(1, x * speed / (FIRST_REYNOLDS * stream.state(speed)[2]))
-    speed = stream.velocity.at(x)
-    exponent = np.clip(x * stream.velocity.at(x, 1) / speed, -0.05, 4)
-    spreading = np.maximum(x * stream.radius.at(x, 1) / stream.radius.at(x), 0)
-    growth = 0.5 * (1 + exponent) + spreading
-    length = stream.state(speed)[2] / speed
-    thickness = 5 * np.sqrt(length * x / (2 * growth + 2.3 * exponent))
-    heating = stream.heating(x, speed)
-    job.put(
-        first_station=x,
-        start_exponent=exponent,
-        start_growth=growth,
-        start_thickness=thickness * np.sqrt(heating),
-        start_friction=np.sqrt((1.65 + 1.3 * exponent) * length / thickness),
-        start_excess=stream.wall_excess(x, speed),
-    )

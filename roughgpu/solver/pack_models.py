@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from roughgpu.backends.job import Job
-from roughgpu.backends.layout import Damping
+from roughgpu.backends.layout import Kernel
 from roughgpu.cases.closure import NUSSELT_1990, Closure
 from roughgpu.core.arrays import Array
 from roughgpu.surfaces.base import Geometry, Model
@@ -13,15 +13,13 @@ from roughgpu.surfaces.sand import han_thermal_constant
 
 
 def pack_closure(job: Job, closure: Closure, prandtl: Array) -> None:
-    four_piece = closure.nusselt_law == "1983"
-    if four_piece:
+    if closure.nusselt_law == "1983":
         factor = closure.nusselt_coefficient / NUSSELT_1990["nusselt_coefficient"]
     else:
         factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
-    job.options |= {
-        "nusselt_1983": four_piece,
-        "damping_law": Damping[closure.damping_law.upper().replace("-", "_")],
-    }
+    # A duct's A+ is constant.
+    damping = closure.damping_law if job.variant.kernel == Kernel.MARCH else "constant"
+    job.variant = job.variant._replace(nusselt_law=closure.nusselt_law, damping_law=damping)
     job.put(
         drag_coefficient=closure.drag_coefficient,
         drag_exponent=closure.drag_exponent,

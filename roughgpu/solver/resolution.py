@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,35 +15,32 @@ class Resolution:
     canopy_cells: int
     outer_cells: int  # from the crests to the edge of the layer
     far_cells: int  # beyond the edge
-    pace: float  # the step at the trailing edge, over the length
+    step_tolerance: float  # on the error that the steps along the wall leave
     tolerance: float  # on Newton's last correction; what is left is about its square
     error: float  # the relative error allowed in Cf and St
-    finest_level: int  # the most that a hard case is refined
+    finest_level: int  # the most that a hard case's cells are multiplied
 
-    def refined(self, level: float) -> Resolution:
-        """Whole multiples keep the coarser grid's nodes."""
+    def across(self, level: int) -> Resolution:
+        """So many times the cells across the layer."""
         return replace(
             self,
-            canopy_cells=math.ceil(self.canopy_cells * level),
-            outer_cells=math.ceil(self.outer_cells * level),
-            far_cells=math.ceil(self.far_cells * level),
-            pace=self.pace / level,
-            tolerance=max(self.tolerance / max(level, 1), 5e-4),
+            canopy_cells=self.canopy_cells * level,
+            outer_cells=self.outer_cells * level,
+            far_cells=self.far_cells * level,
         )
 
-    def for_plain_plates(self) -> Resolution:
-        """Where nothing varies along the wall, the nodes limit the error, not the stations."""
-        return replace(self, pace=1.25 * self.pace)
-
-    @property
-    def coarse(self) -> bool:
-        """Whether half this resolution is too little to converge at second order."""
-        return self.outer_cells < 40
+    def refined(self, level: int) -> Resolution:
+        """So many times the cells and the stations."""
+        return replace(
+            self.across(level),
+            step_tolerance=self.step_tolerance / level**2,
+            tolerance=self.tolerance / level,
+        )
 
     @property
     def edge_sharpness(self) -> float:
         """One over the span, in the root of the deficit, across which the layer's edge is found."""
-        return max(5.0, self.outer_cells / 5.5)
+        return max(5.0, self.outer_cells / 5)
 
     def nodes(self, model: Model) -> int:
         # Without elements, the outer grid also has the sublayer to cover.
@@ -53,9 +49,9 @@ class Resolution:
 
 
 RESOLUTIONS = {
-    "fast": Resolution(8, 16, 3, 0.26, 1.5e-2, 0.02, 8),
-    "standard": Resolution(14, 26, 4, 0.14, 8e-3, 0.005, 8),
-    "fine": Resolution(36, 72, 10, 0.05, 1e-3, 0.001, 4),
+    "fast": Resolution(8, 16, 3, 2.5e-3, 1.2e-2, 0.02, 8),
+    "standard": Resolution(14, 26, 4, 1e-3, 8e-3, 0.005, 8),
+    "fine": Resolution(36, 72, 10, 1.5e-4, 1e-3, 0.001, 4),
 }
 # In float64, results are fit for finite differences.
 FLOAT64_TOLERANCE = 1e-6
@@ -68,4 +64,9 @@ def wall_spacing(viscous_length: Array, prandtl: Array, geometry: Geometry) -> A
         return spacing
     # Han's mixing length grows with k+ right at the wall, which thins the conduction sublayer.
     height_plus = geometry.height.largest() / viscous_length
-    return spacing / np.hypot(1, 0.02 * geometry.sand_slope * height_plus * np.sqrt(prandtl))
+    thinning = np.hypot(1, 0.02 * geometry.sand_slope * height_plus * np.sqrt(prandtl))
+    # That sublayer adds about 160 sqrt(Pr) / k+ to T+. Where this is nothing, the first node need
+    # only lie below u+ = 0.1, which is at 5e-5 k.
+    lowest = geometry.height.values.min(axis=0)
+    negligible = 5e-5 * lowest**3 / (lowest**2 + prandtl * (1e4 * viscous_length) ** 2)
+    return spacing / thinning + negligible

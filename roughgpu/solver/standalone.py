@@ -19,7 +19,7 @@ from roughgpu.solver.pack_models import pack_closure
 
 def _job(kernel: Kernel, precision: str, cases: int, rows: int) -> Job:
     choose("precision", precision, ("float32", "float64"))
-    return Job(Variant(kernel, precision), cases, rows, rows * len(layout.ARRAYS), {"nodes": rows})
+    return Job(Variant(kernel, precision), cases, {"nodes": rows})
 
 
 def solve_tridiagonal(
@@ -70,10 +70,9 @@ def evaluate_closures(
     cases = common_count(
         {name: value.size for name, value in values.items()} | dict(closure._sizes())
     )
-    job = _job(Kernel.CLOSURES, precision, cases, 3)
+    job = _job(Kernel.CLOSURES, precision, cases, 1)
     pack_closure(job, closure, values.pop("prandtl"))
     job.put_rows(
         "arguments", np.stack([np.broadcast_to(value, cases) for value in values.values()])
     )
-    names = ("drag_coefficient", "nusselt", "mixing_length_plus")
-    return dict(zip(names, choose_backend(backend).run(job), strict=True))
+    return dict(zip(layout.CLOSURES, choose_backend(backend).run(job), strict=True))

@@ -44,7 +44,7 @@ def elsewhere(path, names, precision="float32", **environment):
 def python(code, **environment):
     paths = {"PYTHONPATH": str(ROOT / "tests")}
     return subprocess.Popen(
-        [sys.executable, "-c", f"import roughgpu as rg; from common import plate\n{code}"],
+        [sys.executable, "-P", "-c", f"import roughgpu as rg; from common import plate\n{code}"],
         env=os.environ | paths | environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

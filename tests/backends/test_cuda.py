@@ -29,7 +29,7 @@ def test_auto_prefers_a_device_and_a_chosen_one_is_used(stand_in):
 
 
 @pytest.mark.parametrize(
-    "memory", [{"reported": 400_000}, {"capacity": 200_000}], ids=["planned", "running out"]
+    "memory", [{"reported": 1_000_000}, {"capacity": 700_000}], ids=["planned", "running out"]
 )
 def test_small_chunks_overlap_and_give_the_same_bits(stand_in, memory):
     stand_in()
@@ -42,7 +42,7 @@ def test_small_chunks_overlap_and_give_the_same_bits(stand_in, memory):
 
 
 def test_a_device_too_small_for_one_case_says_so(stand_in):
-    stand_in(capacity=3000)
+    stand_in(capacity=30_000)
     with pytest.raises(rg.BackendError, match="out of memory"):
         rg.solve(CASES, X)
 
@@ -64,12 +64,13 @@ def test_a_launch_refuses_a_wrong_type_or_layout(stand_in):
     settings, good = cupy.empty(4, "int32"), cupy.empty((4, 4), "float32")
     for bad in (cupy.empty(4, "float64"), good.T):
         with pytest.raises(TypeError, match="contiguous array of float32"):
-            cuda.launch(None, "float32", settings, (good, bad), 1)
+            cuda.launch(None, "float32", settings, (good, bad), 1, 1)
 
 
-def test_the_stand_in_notices_a_write_out_of_bounds(stand_in):
+def test_the_stand_in_notices_a_write_out_of_bounds(stand_in, monkeypatch):
     stand_in()
-    job = Job(Variant(Kernel.TRIDIAGONAL, "float32"), 1, 1, 1, {"nodes": 1})
+    monkeypatch.setattr(Job, "scratch_rows", 4)
+    job = Job(Variant(Kernel.TRIDIAGONAL, "float32"), 1, {"nodes": 1})
     job.put_rows("arguments", np.array([[0.0], [2.0], [0.0], [1.0]]))
     with pytest.raises(AssertionError, match="out of bounds"):
         cuda.run(job)

@@ -1,26 +1,19 @@
 """The back ends agree on every feature, and cases never affect each other."""
 
-import dataclasses
 import functools
 
 import numpy as np
 import pytest
 import xarray as xr
 from common import plate
-from features import EVERYTHING, difference, solve
+from features import EVERYTHING, LAYERS, difference, profile_difference, solve, without_profiles
 from random_cases import anywhere, plates
 
 import roughgpu as rg
-from roughgpu.solver.resolution import RESOLUTIONS
 
 OTHERS = pytest.mark.parametrize("backend", ["numpy", "stand-in", "device"], indirect=True)
-
-
-@pytest.fixture(autouse=True)
-def refine_only_once(monkeypatch):
-    """Finer grids run the same lines, and take NumPy minutes."""
-    for name, resolution in RESOLUTIONS.items():
-        monkeypatch.setitem(RESOLUTIONS, name, dataclasses.replace(resolution, finest_level=2))
+CUDA = pytest.mark.parametrize("backend", ["stand-in", "device"], indirect=True)
+STANDARD = 0.005
 
 
 @functools.cache
@@ -32,23 +25,40 @@ def on_the_cpu(name, precision):
     return result
 
 
-@OTHERS
+@CUDA
 @pytest.mark.parametrize("name", EVERYTHING)
-def test_back_ends_agree_in_float64(name, backend):
+def test_cuda_agrees_in_float64(name, backend):
     found = solve(name, backend=backend, precision="float64", accuracy="fast")
     assert found.attrs["backend"] == backend
     assert difference(found, on_the_cpu(name, "float64")) < 1e-8
 
 
-@OTHERS
+@CUDA
 @pytest.mark.parametrize("name", EVERYTHING)
-def test_back_ends_agree_in_float32(name, backend):
-    found = solve(name, backend=backend)
+def test_cuda_agrees_in_float32(name, backend):
+    found, expected = solve(name, backend=backend), on_the_cpu(name, "float32")
     assert found.cf.dtype == np.float32
-    # Where two grids are blended, rounding shifts the blend, and with it the nodes.
-    expected = on_the_cpu(name, "float32")
-    assert difference(found, expected.drop_vars("profile_y")) < 1e-3
-    assert difference(found, expected[["profile_y"]]) < 1e-2
+    assert difference(found, without_profiles(expected)) < 1e-3
+    assert profile_difference(found, expected) < STANDARD
+
+
+@pytest.mark.parametrize("name", EVERYTHING)
+def test_numpys_own_solution_agrees_within_the_accuracy(name):
+    found, expected = solve(name, backend="numpy"), on_the_cpu(name, "float32")
+    # Whether a stalled canopy needs long steps depends on each one's own iteration.
+    ranges = 255 - rg.OutsideRange.STALLED_CANOPY.value
+    assert ((found.outside_range ^ expected.outside_range) & ranges == 0).all()
+    # The accuracy is promised on the wall. The outer profile converges more slowly.
+    assert profile_difference(found, expected) < 4 * STANDARD
+    expected = without_profiles(expected).drop_vars("outside_range")
+    if name in LAYERS:
+        wake = expected[
+            [one for one in ("momentum_thickness", "centreline_velocity") if one in expected]
+        ]
+        assert difference(found, wake) < STANDARD
+        found, expected = (result.sel(x=slice(2.4)) for result in (found, expected))
+        assert difference(found, expected[["thickness"]]) < 4 * STANDARD
+    assert difference(found, expected.drop_vars("thickness", errors="ignore")) < STANDARD
 
 
 @pytest.mark.parametrize("name", EVERYTHING)

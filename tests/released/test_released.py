@@ -18,6 +18,8 @@ import roughgpu as rg
 HERE = Path(__file__).parent
 # Each of the two results is promised within 0.1 % of the converged one.
 BOTH_FINE = 0.002
+# An onset at the nose is wherever the first station lies, within this many metres.
+NEAR_THE_NOSE = 1e-4
 
 
 def test_every_released_name_argument_and_flag_is_unchanged():
@@ -51,4 +53,10 @@ def test_fine_results_match_the_release(name):
     np.testing.assert_array_equal(result.status, pinned.pop("status"))
     assert "cf" in pinned
     for variable, values in pinned.items():
-        np.testing.assert_allclose(result[variable], values, rtol=BOTH_FINE, err_msg=variable)
+        np.testing.assert_allclose(
+            result[variable],
+            values,
+            rtol=BOTH_FINE,
+            atol=NEAR_THE_NOSE * (variable == "transition_onset"),
+            err_msg=variable,
+        )

@@ -46,8 +46,16 @@ def test_the_three_drives_agree_and_forces_balance():
     open_gap = 0.04 - np.pi / 12 * 1.27e-3**3 / 2.54e-3**2
     stress = 500 * first.bulk_velocity**2 * (first.cf + first.opposite_cf)
     assert error(stress, first.pressure_gradient * open_gap) < 1e-3
-    assert error(first.viscous_fraction + first.form_drag_fraction, 1) < 1e-6
     assert (first.form_drag_fraction > 0.3).all() and (first.opposite_form_drag_fraction == 0).all()
+
+
+def test_the_viscous_fraction_is_the_floors_own_shear():
+    channel = rg.Channel(gap=0.04, fluid=WATER, surface=ROUGH, velocity=0.5)
+    result = rg.solve(channel, profiles=True, accuracy="fine").squeeze()
+    open_floor = 1 - np.pi / 16
+    shear = open_floor * 1e-3 * result.profile_velocity[1] / result.profile_y[1]
+    # The first node lies a tenth of a wall unit up, where the profile is straight to about 1 %.
+    assert error(result.viscous_fraction * 500 * 0.5**2 * result.cf, shear) < 0.02
 
 
 def test_side_walls_take_a_share_of_the_gradient():

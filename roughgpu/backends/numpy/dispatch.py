@@ -6,23 +6,39 @@ import numpy as np
 
 from roughgpu.backends.job import Job
 from roughgpu.backends.layout import Kernel
-from roughgpu.backends.numpy import duct, march, standalone
+from roughgpu.backends.numpy import closures, duct, march
+from roughgpu.backends.numpy.newton import solve_banded
+from roughgpu.backends.numpy.state import inputs
 from roughgpu.core.arrays import Array
+
+# Nodes times cases at a time: enough to hide Python's overhead, and few enough for the cache.
+BLOCK_VALUES = 2**13
+
+
+def _tridiagonal(job: Job) -> Array:
+    *bands, right = np.split(job.rows("arguments"), 4)
+    return solve_banded(np.stack(bands, axis=1), right[:, None])[:, 0]
+
+
+def _closures(job: Job) -> Array:
+    (reynolds, y_plus, thickness_plus), at = job.rows("arguments"), inputs(job)
+    length = closures.inner_length(at, y_plus, 0 * y_plus, 0.0, at.damping)
+    laws = (law(at, np.log(reynolds)) for law in (closures.drag_coefficient, closures.nusselt))
+    return np.array([*laws, np.fmin(length, at.outer_length * thickness_plus)])
+
 
 KERNELS = {
     Kernel.MARCH: march.run,
     Kernel.DUCT: duct.run,
-    Kernel.TRIDIAGONAL: standalone.run_tridiagonal,
-    Kernel.CLOSURES: standalone.run_closures,
+    Kernel.TRIDIAGONAL: _tridiagonal,
+    Kernel.CLOSURES: _closures,
 }
-# Nodes times cases at a time: enough to hide Python's overhead, and few enough for the cache.
-BLOCK_VALUES = 2**16
 
 
 def run(job: Job) -> Array:
     outputs = np.empty((job.output_rows, job.cases), job.variant.precision)
-    size = max(128, BLOCK_VALUES // job.options["nodes"])
-    # Masked-out cases hold meaningless numbers, and failures become a status.
+    size = max(64, BLOCK_VALUES // job.options["nodes"])
+    # A failing case holds meaningless numbers until it gets its status.
     with np.errstate(all="ignore"):
         for first in range(0, job.cases, size):
             block = slice(first, first + size)

@@ -1,136 +1,166 @@
-"""One station's conditions and its faces' transport: station.h and face.h in arrays."""
+"""Setting up a station of the march, and carrying its profiles on to the next."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from roughgpu.backends import layout
 from roughgpu.backends.job import Job
-from roughgpu.backends.layout import TINY
-from roughgpu.backends.numpy.grid import Grid
-from roughgpu.backends.numpy.laws import (
-    ElementLaws,
-    Gas,
-    Properties,
-    clamp,
-    exp,
-    positive,
-    sutherland_law,
-)
-from roughgpu.backends.numpy.wall_law import WallLaw, rounded_minimum
+from roughgpu.backends.numpy import closures, grid, layer
+from roughgpu.backends.numpy.grid import column, joined, total
+from roughgpu.backends.numpy.state import State, inputs
 from roughgpu.core.arrays import Array
 from roughgpu.surfaces.base import Model
 
 
-class Edge:
-    def __init__(self, job: Job, x: Array) -> None:
-        self.velocity, specific_heat = job.sample("edge_velocity", x), job.number("specific_heat")
-        self.kinetic = 0.5 * self.velocity**2 / specific_heat
-        self.temperature = job.number("total_temperature") - self.kinetic
-        density, dynamic = job.number("density"), job.number("viscosity")
-        if job.variant.gas:
-            reference = job.number("reference_temperature")
-            ratio = self.temperature / reference
-            density = density * exp(job.number("isentropic_exponent") * np.log(ratio))
-            dynamic = dynamic * sutherland_law(ratio, job.number("sutherland") / reference)
-        self.mass_flux = density * self.velocity
-        self.viscosity, self.capacity = dynamic / self.mass_flux, self.mass_flux * specific_heat
+def edge(job: Job, x: Array) -> State:
+    """The inputs, with the edge's state at x. A gas follows Ue isentropically."""
+    at, speed = inputs(job), job.sample("edge_velocity", x)
+    kinetic = 0.5 * speed**2 / at.specific_heat
+    temperature, density, viscosity = at.total_temperature - kinetic, at.density, at.viscosity
+    if at.gas:
+        ratio = temperature / at.reference_temperature
+        density = density * ratio**at.isentropic_exponent
+        viscosity = viscosity * closures.sutherland(ratio, at.sutherland / at.reference_temperature)
+    return at.plus(
+        x=x,
+        speed=speed,
+        kinetic=kinetic,
+        edge_temperature=temperature,
+        mass_flux=density * speed,
+        capacity=density * speed * at.specific_heat,
+        nu=viscosity / (density * speed),
+        radius=job.sample("radius", x),
+    )
 
 
-@dataclass
-class Layer:
-    friction: Array
-    thickness: Array
-    displacement: Array
+def conditions(job: Job, x: Array, onset: Array, wake: Array) -> State:
+    at, height = edge(job, x), job.sample("height", x) * ~wake
+    conductance = np.fmax(job.sample("element_conductance", x), 1e-9)
+    zone = np.where(at.zone > 0, at.zone, np.fmax(onset, layout.TINY))
+    return at.plus(
+        wake=wake,
+        zone=zone,
+        crest=height,
+        sand_height=height * (at.model != Model.ELEMENTS),
+        blowing=job.sample("blowing", x) / at.mass_flux * ~wake,
+        wall=job.sample("wall", x) / (at.capacity if at.wall_flux else 1),
+        element_resistance=at.capacity / conductance * job.options.get("conduction", 0),
+        intermittency=closures.intermittency(x, onset, zone),
+    )
 
 
-class Station:
-    """Lengths are in metres, velocities over Ue. "Excess" is total temperature less the edge's."""
-
-    gas: Gas
-    viscosity: Array
-    sand_height: Array
-    grid_thickness: Array
-    wall: Array  # the wall's excess temperature, or its heat flux
-    weights: list[Array]  # d/dx, on this station and the two before it
-
-    def __init__(self, job: Job) -> None:
-        self.job, self.model, self.laws = job, job.variant.model, ElementLaws(job)
-        nodes, cases = job.options["nodes"], job.cases
-        self.grid = Grid(
-            nodes - 1, job.options["canopy_cells"] * (self.model == Model.ELEMENTS), cases
-        )
-        self.velocity, self.excess = np.zeros((2, nodes, cases))
-        self.mass, self.shear, self.conductance = np.zeros((3, nodes - 1, cases))
-        # The earlier stations' share of d/dx.
-        self.past_mass, self.past_momentum, self.past_energy = np.zeros((3, nodes - 1, cases))
-        self.acceleration, self.blowing, self.element_resistance = np.zeros((3, cases))
-        self.intermittency, self.wake = np.ones(cases), np.zeros(cases, bool)
-
-    def wall_law(self, friction: Array) -> WallLaw:
-        law = WallLaw(
-            self.job, self.model, friction, self.viscosity, self.gas.at_wall(), self.sand_height
-        )
-        if self.job.variant.general and (kind := self.job.options["damping_law"]):
-            law.adapt_damping(kind, self.blowing, self.acceleration)
-        return law
-
-    def at_nodes(self, nodes: slice = slice(-1)) -> Properties:
-        return self.gas.at(self.velocity[nodes], self.excess[nodes])
-
-    def cell_mass(self) -> Array:
-        return self.at_nodes().density * positive(self.velocity[:-1]) * self.grid.volume[:-1]
-
-    def cross_flow(self, mass: Array) -> Array:
-        """Through each face, from continuity."""
-        return self.blowing - np.cumsum(self.weights[0] * mass + self.past_mass, axis=0)
-
-    def element_flow(self) -> tuple[Properties, Array, Array]:
-        """Among the elements: the properties, log Re_d, and the drag over the velocity."""
-        grid, local = self.grid, self.at_nodes(self.grid.rough)
-        speed = local.density * abs(self.velocity[grid.rough])
-        reynolds = grid.log_reynolds(speed / (self.viscosity * local.viscosity))
-        return local, reynolds, 0.5 * grid.frontal * self.laws.drag(reynolds) * speed
+def with_grid(job: Job, at: State, span: Array, thinning: int) -> State:
+    """The grid for a layer that is `span` thick, with every `thinning`-th node."""
+    rough = at.canopy_cells * (at.model == Model.ELEMENTS)
+    cells, far = at.nodes - 1 - rough, at.far_cells
+    at = at.plus(wall_spacing=np.where(at.wake, 0.05 * span, at.wall_spacing), span=span)
+    top = grid.canopy_top(at.crest, at.wall_spacing, 0.2 * span) if rough else 0 * span
+    below = grid.canopy(job, at, at.x, rough // thinning, top)
+    reach, near = np.hypot(span - top, 0.25 * top), cells - far - 0.5
+    index = (column(2 * -(-cells // thinning)) + 1) * thinning / 2
+    heights, slope = grid.stretch(reach, top + at.wall_spacing, layout.OUTER_EVENNESS, index / near)
+    outside, spread = np.fmax(index - near, 0) / far, layout.FAR_REACH * reach
+    spacing = thinning * (slope / near + 3 * spread * outside**2 / far)
+    whole = grid.extended(below, heights + spread * outside**3, spacing[::2])
+    sharpness = at.edge_sharpness * (2.0 - at.intermittency) / thinning
+    return at.plus(
+        **vars(whole),
+        top=top,
+        above_crests=whole.volume - joined(below.volume, 0 * spacing[::2]),
+        # A streamline keeps its open volume beneath it across a change of the wall.
+        open_height=whole.node - _blocked_below(below, len(whole.node)),
+        edge_window=0.5 / np.fmax(sharpness, layout.LEAST_EDGE_SHARPNESS),
+    )
 
 
-class Faces:
-    """`by` holds the eddy viscosity's derivatives by the logarithms of the layer's scalars."""
+def _blocked_below(below: State, nodes: int) -> Array:
+    """The elements' volume under each node."""
+    under_faces = joined(0.0, below.face, below.node[-1]) - joined(
+        0.0, np.cumsum(below.volume, axis=0)
+    )
+    inner = 0.5 * (under_faces[1:-2] + under_faces[2:-1])
+    whole = np.repeat(under_faces[-1:], nodes - 1 - len(inner), axis=0)
+    return joined(0.0, inner, whole)
 
-    def __init__(self, at: Station, law: WallLaw, layer: Layer) -> None:
-        grid, mean = at.grid, 0.5 * (at.velocity[:-1] + at.velocity[1:])
-        local = at.gas.at(mean, 0.5 * (at.excess[:-1] + at.excess[1:]))
-        self.rise, self.area = np.diff(at.velocity, axis=0), grid.opening / grid.spacing
-        self.molecular, self.fade = at.viscosity * local.viscosity, at.intermittency * local.density
-        inner, shear = law.length(grid.face_height, mean, local), abs(self.rise) / grid.spacing
-        self.inner_length = inner.value
-        if at.model == Model.HAN:  # his eqs. 26, 29 and 30
-            height = grid.face_height / layer.thickness
-            klebanoff = 1 / (1 + 5.5 * (height * height**2) ** 2)
-            self.fade, self.cap = self.fade * klebanoff, 0.0168 * layer.displacement
-            self.cap_width = self.cap * np.fmin(grid.spacing / (0.15 * at.grid_thickness), 1)
-            self.inner_eddy = np.where(at.wake, 1e6, inner.value**2 * shear)
-            limited, share = rounded_minimum(self.inner_eddy, self.cap, self.cap_width)
-            slope = 2 * self.fade * share * inner.value * shear
-            self.eddy, self.by_rise = self.fade * limited, self.fade * share * self.inner_eddy
-            outer = [6 * self.eddy * (1 - klebanoff), self.eddy - self.by_rise]
-        else:  # 1983 report, eq. 34
-            longest = at.job.number("outer_length") * layer.thickness
-            length, share = rounded_minimum(
-                np.where(at.wake, 1e6, inner.value), longest, 0.4 * grid.spacing
+
+def new_profiles(nodes: int, cases: int, scalars: int) -> State:
+    """The last two stations on one grid; index 0 is the later."""
+    profiles = {name: np.zeros((2, nodes, cases)) for name in ("u", "t", "mass_flow")}
+    return State(
+        **profiles, open_height=np.zeros((nodes, cases)), scalars=np.zeros((2, scalars, cases))
+    )
+
+
+def solve(
+    at: State, past: State, weights: Array, lead: Array, remapped: Array
+) -> tuple[State, Array]:
+    """`weights` are those of d/dx. The guess runs ahead of the last station by `lead` of its step.
+    In the cases that are `remapped`, that station lies on another grid."""
+    for case in np.flatnonzero(remapped):
+        for values in (past.u, past.t):
+            values[0, :, case] = np.interp(
+                at.open_height[:, case], past.open_height[:, case], values[0, :, case]
             )
-            by_length = 2 * self.fade * length * shear
-            self.eddy = self.by_rise = 0.5 * by_length * length
-            slope, outer = by_length * share, [by_length * (1 - share) * longest]
-        self.by = np.array([slope * inner.by_friction, *outer])
-        self.by_velocity = (
-            slope * inner.by_velocity
-            + (self.molecular * local.viscosity_slope - self.eddy) * local.warming
+    u, flux = past.u[0], at.mass_flux * at.radius
+    volume = layer.properties(at, u, past.t[0])[0] * at.volume
+    past.mass_flow[0] = np.where(remapped, volume * np.fmax(u, 0) * at.past_flux, past.mass_flow[0])
+    near, far = weights[1:, None] * past.mass_flow / flux
+    # Where the flow stops within a few steps, BDF2 would overshoot and reverse it.
+    far = np.fmin(far, -0.8 * near)
+    earlier = np.fmin(past.u[1], -0.9 * near * np.fmax(u, 0) / (far + layout.TINY))
+    # Next to still fluid, central differences leave a cell with negative inertia. This restores it.
+    slow = column(len(u)) <= len(at.frontal) + 3
+    lacking = np.fmax(joined(0.0, np.diff(u[1:], axis=0), 0.0) - np.fmax(u, 0), 0) * slow
+    guess = {
+        name: values[0] + lead * (values[0] - values[1])
+        for name, values in (("u", past.u), ("t", past.t), ("scalars", past.scalars))
+    }
+    guess["u"] = np.fmax(guess["u"], u - 0.5 * np.abs(u))
+    solved, converged = layer.solve(
+        at.plus(
+            **guess,
+            weight=weights[0],
+            past_flow=np.array([near, far]),
+            past_u=np.array([u, earlier]),
+            past_t=past.t,
+            inertia=-weights[1] * volume * lacking,
         )
+    )
+    deficit = solved.mass * (1 - solved.u)
+    sums = {
+        "momentum": deficit,
+        "displacement": solved.volume - solved.mass,
+        "dissipation": deficit * (1 + solved.u),
+        "energy": solved.mass * solved.t,
+    }
+    heat = solved.mass * np.abs(solved.t)
+    return solved.plus(
+        **{name: total(values[:-1])[0] for name, values in sums.items()},
+        stress=np.exp(2 * solved.scalars[0]),
+        thickness=np.exp(solved.scalars[1]),
+        heat_reach=total(heat * solved.node)[0] / (total(heat)[0] + layout.TINY),
+        thermal_value=solved.excess if at.wall_flux else solved.heat_flux * at.capacity,
+    ), converged
 
 
-def upwinded(conductance: Array, flow: Array) -> tuple[Array, Array]:
-    """Central differences easing into upwind ones: the conductance, and the share of the easing."""
-    size = abs(flow) + TINY
-    share = clamp(1.5 - 2 * conductance / size, 0, 1)
-    return np.fmax(conductance, 0.25 * size) + 0.25 * size * share**2, share
+def advance(profiles: State, cases: Array, past: State, solved: State, moved: Array) -> None:
+    new = {"u": solved.u, "t": solved.t, "scalars": solved.scalars}
+    new["mass_flow"] = solved.mass * solved.mass_flux * solved.radius
+    pairs = {
+        name: np.array([values, getattr(past, name)[0]])[..., moved] for name, values in new.items()
+    }
+    profiles.put(cases[moved], open_height=solved.open_height[:, moved], **pairs)
+
+
+def onset_measure(job: Job, at: State) -> Array:
+    """Reaches 1 at the onset of transition."""
+    ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
+    thwaites = at.momentum**2 / at.nu * (ahead - behind) / (0.02 * at.x * at.speed)
+    share = np.clip((at.crest - at.node[:-1]) / np.diff(at.node, axis=0), 0, 1)
+    u, t = (values[0] + total(share * np.diff(values, axis=0))[0] for values in (at.u, at.t))
+    density, viscosity = layer.properties(at, u, t)
+    return np.fmax(
+        at.momentum / at.nu / closures.onset_reynolds(thwaites, at.turbulence),
+        density * u * at.crest / (at.nu * viscosity * at.critical_roughness),
+    )

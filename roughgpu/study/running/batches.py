@@ -14,7 +14,7 @@ from roughgpu.cases.ducts import Duct
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError, suggest
 from roughgpu.core.status import Status
-from roughgpu.core.variables import RESULT_NAMES, attributes
+from roughgpu.core.variables import RESULTS, attributes
 from roughgpu.solver.boundary_layers import solve_boundary_layers
 from roughgpu.solver.ducts import solve_ducts
 from roughgpu.solver.pack_march import Request
@@ -82,8 +82,8 @@ def plan(study: Study) -> Request | None:
     if not trials:
         raise InputError(f"None of the first {len(cases):,} cases is valid. {reasons[0]}")
     for name in settings.variables or []:
-        if name not in RESULT_NAMES:
-            raise InputError(f"variables cannot hold {name!r}. {suggest(name, RESULT_NAMES)}")
+        if name not in RESULTS:
+            raise InputError(f"variables cannot hold {name!r}. {suggest(name, RESULTS)}")
     if isinstance(trials[0], Duct):
         if settings.x is not None or not isinstance(settings.profiles, bool):
             raise InputError(

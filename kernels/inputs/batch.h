@@ -1,4 +1,4 @@
-// Reading a batch's packed inputs and writing its outputs. solver/layout.py declares the layout.
+// Reading a batch's packed inputs and writing its outputs. backends/layout.py declares the layout.
 #pragma once
 
 struct Batch {
@@ -14,6 +14,10 @@ struct Batch {
   INLINE int describe(int field, int entry) const {
     return settings[OPTION_COUNT + field * ENTRY_COUNT + entry];
   }
+  INLINE bool given(int field) const {
+    return describe(field, ENTRY_OFFSET) || describe(field, ENTRY_PER_CASE);
+  }
+  INLINE const Scalar* list(int field) const { return shared + describe(field, ENTRY_OFFSET); }
 
   // Lanes past the end of the batch repeat its last case.
   INLINE Scalar read(int field, int row, int index) const {
@@ -38,24 +42,12 @@ struct Batch {
     return value;
   }
 
-  INLINE Real sample(int field, Real x) const {
-    return describe(field, ENTRY_PIECES) == 0 ? number(field) : piecewise(field, x);
-  }
-
-  // On a knot, this takes the piece below.
-  ROUTINE Real piecewise(int field, Real x) const {
-    int pieces = describe(field, ENTRY_PIECES), terms = describe(field, ENTRY_TERMS);
-    const Scalar* knots = shared + describe(field, ENTRY_KNOTS);
-    Real value = 0.0;
-    for (int i = 0; i < WIDTH; ++i) {
-      int piece = 0;
-      for (int left = pieces; left > 1; left -= left / 2)
-        piece += knots[piece + left / 2] < lane(x, i) ? left / 2 : 0;
-      Scalar sum = 0, distance = lane(x, i) - knots[piece];
-      for (int k = 0; k < terms; ++k) sum = sum * distance + read(field, piece * terms + k, i);
-      set_lane(value, i, sum);
-    }
-    return value;
+  // Each lane's own entry of a list that all cases share, and HUGE_NUMBER past its end.
+  INLINE Real listed(int field, Real index, int count) const {
+    if (count == 0) return HUGE_NUMBER;
+    Real value, held = minimum(index, Scalar(count - 1));
+    for (int i = 0; i < WIDTH; ++i) set_lane(value, i, list(field)[int(lane(held, i))]);
+    return select(index < Scalar(count), value, HUGE_NUMBER);
   }
 
   ROUTINE void write(long long row, Real value) const {
@@ -84,34 +76,10 @@ struct Batch {
     return found;
   }
 
-  // Writes values[k] into row + k stride + cursor.
-  template <int Count>
-  ROUTINE void write(const Targets& to, long long row, long long stride,
-                     const Real (&values)[Count], int count = Count) const {
-    for (int i = 0; i < WIDTH && i < to.count; ++i) {
-      Scalar* target = outputs + row * pitch + to.offsets[i];
-      UNROLL for (int k = 0; k < Count; ++k) if (k < count) target[k * stride * pitch] =
-          lane(values[k], to.lanes[i]);
-    }
-  }
-};
-
-// Work arrays as [node][array][case]: a GPU's threads touch neighbouring addresses.
-struct Scratch {
-  Real* base;
-  long long threads;
-
-  INLINE long long step() const { return WIDTH == 1 ? threads : 1; }
-  INLINE Real& operator()(int array, int node) const {
-    return base[(node * ARRAY_COUNT + array) * step()];
-  }
-  INLINE Real& flat(int row) const { return base[row * step()]; }
-  INLINE Scratch from(int node) const { return {&(*this)(0, node), threads}; }
-
-  // One value from a different node in each lane.
-  ROUTINE Real gather(int array, Real node) const {
-    Real value = 0.0;
-    for (int i = 0; i < WIDTH; ++i) set_lane(value, i, lane((*this)(array, int(lane(node, i))), i));
-    return value;
+  // Writes into row + cursor.
+  INLINE void write(const Targets& to, long long row, Real value) const {
+    Scalar* target = outputs + row * pitch;
+    for (int i = 0; i < WIDTH && i < to.count; ++i)
+      target[to.offsets[i]] = lane(value, to.lanes[i]);
   }
 };
