@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-slow lint benchmark
 
 demo: $(VENV)/installed
 	mkdir -p output
@@ -10,6 +10,9 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto
+
+test-slow: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

@@ -25,6 +25,7 @@
 #include "march/station.h"
 #include "march/face.h"
 #include "march/momentum.h"
+#include "march/correction.h"
 #include "march/energy.h"
 #include "march/newton.h"
 #include "march/history.h"

@@ -27,6 +27,9 @@ def backend(request, stand_in):
     """Each back end's name. CUDA runs on the stand-in, and on a real device if there is one."""
     if request.param == "stand-in":
         stand_in()
+    if request.param == "ptx":
+        pytest.importorskip("cuda.bindings")
+        stand_in(emulate=True)
     if request.param == "device":
         try:
             choice.describe("cuda")

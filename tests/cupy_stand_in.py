@@ -1,8 +1,11 @@
-"""A stand-in for CuPy that runs the real `__global__` entry point, built for the host.
+"""A stand-in for CuPy that runs the real `__global__` entry point, built for the host, or
+with `emulate` as the PTX that NVRTC makes of it.
 
 It is stricter than a device. A launch checks its arguments against the kernel's signature, every
 buffer lies between guard bands, new memory holds NaN, and work on a stream is put off until that
-stream is synchronised, so a missing wait gives wrong numbers.
+stream is synchronised, so a missing wait gives wrong numbers. As in CuPy, an operation on an array
+of another device than the current one is an error, and pinned memory and launches fail with the
+runtime's and the driver's own errors.
 """
 
 import contextlib
@@ -11,6 +14,7 @@ import re
 import weakref
 from types import SimpleNamespace
 
+import emulation
 import numpy as np
 
 from roughgpu.backends import compiler
@@ -38,17 +42,33 @@ class OutOfMemoryError(MemoryError):
     pass
 
 
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
 def _host(value):
     if isinstance(value, tuple):
         return tuple(map(_host, value))
-    return value.data if isinstance(value, DeviceArray) else value
+    if not isinstance(value, DeviceArray):
+        return value
+    if value.device != value.cupy.device:
+        raise ValueError("The device where the array resides is different from the current device.")
+    return value.data
 
 
 class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
     """Like CuPy's, it never turns into a NumPy array or mixes with one unasked."""
 
-    def __init__(self, data, owner=None):
+    __cuda_array_interface__ = None
+
+    def __init__(self, data, owner):
         self.data, self.owner = data, owner
+        if isinstance(owner, DeviceArray):
+            self.cupy, self.device = owner.cupy, owner.device
 
     def __getattr__(self, name):
         if name in ("dtype", "shape", "ndim", "size", "flags", "nbytes"):
@@ -67,7 +87,7 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
     def __array_ufunc__(self, function, _, *inputs, out=None):
         if any(isinstance(value, np.ndarray) and value.ndim for value in inputs):
             raise TypeError("Unsupported type <class 'numpy.ndarray'>")
-        return DeviceArray(function(*_host(inputs), out=_host(out)))
+        return DeviceArray(function(*_host(inputs), out=_host(out)), self)
 
     def __getitem__(self, index):
         return DeviceArray(self.data[_host(index)], self)
@@ -75,7 +95,7 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
     def __setitem__(self, index, value):
         if isinstance(value, np.ndarray):
             raise ValueError("non-scalar numpy.ndarray cannot be used for fill")
-        self.data[_host(index)] = _host(value)
+        _host(self)[_host(index)] = _host(value)
 
     @property
     def T(self):
@@ -124,7 +144,7 @@ class Stream:
 
 
 class RawKernel:
-    def __init__(self, cupy, code, name):
+    def __init__(self, cupy, code, name, options):
         declared = re.search(rf'extern "C" __global__ void {name}\((.*?)\)', code, re.DOTALL)[1]
         parameters = [re.fullmatch(r"\s*(.*?)\s*(\w+)", part) for part in declared.split(",")]
         scalar = re.search(r"typedef (\w+) Scalar;", code)[1]
@@ -133,10 +153,15 @@ class RawKernel:
             found[1].removeprefix("const ").replace("Scalar", scalar) for found in parameters
         ]
         launcher = LAUNCHER.format(declared, name, ", ".join(found[2] for found in parameters))
-        self.library = ctypes.CDLL(str(compiler.build(HOST + code + launcher)))
+        if cupy.emulate:
+            self.library = emulation.emulated(code, options)[0]
+        else:
+            self.library = ctypes.CDLL(str(compiler.build(HOST + code + launcher)))
 
     def __call__(self, grid, block, arguments):
         assert grid[0] > 0 and 0 < block[0] <= 1024
+        if arguments[-2] > self.cupy.largest_launch:
+            raise CUDADriverError("CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES")
         passed = []
         for kind, value in zip(self.types, arguments, strict=True):
             dtype = {"int": "i4", "long long": "i8", "float": "f4", "double": "f8"}[kind.strip("*")]
@@ -147,13 +172,15 @@ class RawKernel:
                 passed.append(ctypes.c_void_p(value.owner.ctypes.data + GUARD))
             else:
                 passed.append(ctypes.c_longlong(value))
-        self.cupy.launches.append(SimpleNamespace(device=self.cupy.device, cases=arguments[-2]))
+        record = SimpleNamespace(device=self.cupy.device, cases=arguments[-2], done=False)
+        self.cupy.launches.append(record)
         # Only weak references: memory that the caller frees too early is a fault.
         buffers = [weakref.ref(value) for value in arguments if isinstance(value, DeviceArray)]
 
         def run():
             assert all(buffer() is not None for buffer in buffers), "freed while in use"
             self.library.launch(grid[0], block[0], *passed)
+            record.done = True
             for memory in (buffer().owner for buffer in buffers):
                 intact = (memory[:GUARD] == 255).all() and (memory[-GUARD:] == 255).all()
                 assert intact, "the kernel wrote out of bounds"
@@ -166,7 +193,17 @@ class StandIn:
 
     __version__, ndarray = "14.0", DeviceArray
 
-    def __init__(self, capacity=2**33, reported=2**33):
+    def __init__(
+        self,
+        capacity=2**33,
+        reported=2**33,
+        pinned=2**33,
+        largest_launch=2**31,
+        watchdog=False,
+        emulate=False,
+    ):
+        self.pinned, self.largest_launch = pinned, largest_launch
+        self.watchdog, self.emulate = watchdog, emulate
         self.capacity, self.used, self.device = capacity, 0, 0
         self.streams, self.launches, self.most_busy_streams = [], [], 0
         self.stream = Stream(self)
@@ -174,20 +211,27 @@ class StandIn:
             Device=lambda number=None: Device(self, number),
             Stream=lambda non_blocking: Stream(self),
             get_current_stream=lambda: self.stream,
-            alloc_pinned_memory=lambda size: bytearray(b"\xff" * size),
+            alloc_pinned_memory=self._pin,
+            driver=SimpleNamespace(CUDADriverError=CUDADriverError),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             runtime=SimpleNamespace(
+                CUDARuntimeError=CUDARuntimeError,
                 getDeviceCount=lambda: 2,
                 getDeviceProperties=lambda _: {"name": b"The host"},
                 memGetInfo=lambda: (reported - self.used, reported),
             ),
         )
 
+    def _pin(self, size):
+        if size > self.pinned:
+            raise CUDARuntimeError("cudaErrorMemoryAllocation: out of memory")
+        return bytearray(b"\xff" * size)
+
     def get_default_memory_pool(self):
         return SimpleNamespace(free_bytes=lambda: 0)
 
     def RawKernel(self, code, name, options):
-        return RawKernel(self, code, name)
+        return RawKernel(self, code, name, options)
 
     def empty(self, shape, dtype):
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
@@ -195,7 +239,7 @@ class StandIn:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
         memory = np.full(size + 2 * GUARD, 255, np.uint8)
         array = DeviceArray(memory[GUARD:-GUARD].view(dtype).reshape(shape), memory)
-        array.device, self.used = self.device, self.used + size
+        array.cupy, array.device, self.used = self, self.device, self.used + size
         weakref.finalize(array, self._free, size)
         return array
 
@@ -211,6 +255,7 @@ class StandIn:
 class Device(contextlib.AbstractContextManager):
     def __init__(self, cupy, number):
         self.cupy, self.id = cupy, cupy.device if number is None else number
+        self.attributes = {"KernelExecTimeout": int(cupy.watchdog)}
 
     def __enter__(self):
         self.before, self.cupy.device = self.cupy.device, self.id

@@ -70,7 +70,7 @@ struct DuctSide {
   };
 
   INLINE Transport transport(const WallLaw<Model>& law, Real outer_length, int j) const {
-    Real y = work(FACE_HEIGHT, j), inverse_spacing = work(INVERSE_SPACING, j);
+    Real y = work(FACE_HEIGHT, j), inverse_spacing = ::inverse_spacing(work, j);
     Real low = work(VELOCITY, j), rise = work(VELOCITY, j + 1) - low;
     Length inner = law.length(y, low + 0.5 * rise, {});
     Sloped length;
@@ -163,7 +163,7 @@ struct DuctSide {
         Real mixing = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner_length, face.rise);
         above = face.area * (diffusivity + face.eddy * mixing);
         Real opening = face.area * work(SPACING, j) / (1.0 - curvature * work(FACE_HEIGHT, j));
-        work(SHEAR, j) = opening * (viscosity + face.eddy) * face.rise * work(INVERSE_SPACING, j);
+        work(SHEAR, j) = opening * (viscosity + face.eddy) * face.rise * ::inverse_spacing(work, j);
       }
       if (Model == ELEMENTS && j > 0 && j <= crest_node) {
         Real reynolds = log_reynolds(work, j, absolute(velocity) / viscosity);

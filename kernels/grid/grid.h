@@ -16,8 +16,7 @@ struct Stretch {
   // Height and spacing where e^(rate i) equals `power`.
   INLINE Sloped at_power(Real power) const {
     Real rise = bias * (power - 1.0), sum = 1.0 + rise, inverse = 1.0 / sum;
-    Real rounding = (rise - (sum - 1.0)) * inverse;
-    return {scale * (logarithm(sum) + rounding), scale * rate * bias * power * inverse};
+    return {scale * log_one_plus(rise, inverse), scale * rate * bias * power * inverse};
   }
   INLINE Sloped at(Real index) const { return at_power(exponential(rate * index)); }
 };
@@ -25,7 +24,11 @@ struct Stretch {
 INLINE void set_face(Scratch work, int face, Real height, Real spacing) {
   work(FACE_HEIGHT, face) = height;
   work(SPACING, face) = spacing;
-  work(INVERSE_SPACING, face) = 1.0 / spacing;
+  if constexpr (!FUSED) work(INVERSE_SPACING, face) = 1.0 / spacing;
+}
+
+INLINE Real inverse_spacing(Scratch work, int face) {
+  return FUSED ? 1.0 / work(SPACING, face) : work(INVERSE_SPACING, face);
 }
 
 // Lays a face in every `cells_per_face` cells of the map, from the floor at node `first` up to node

@@ -10,7 +10,13 @@ struct Batch {
   long long pitch;  // from one row of the outputs to the next
   long long first;  // the case in lane 0
 
-  INLINE int option(int which) const { return settings[which]; }
+  // With node counts fixed at compile time, a GPU spends far less on addresses.
+  INLINE int option(int which) const {
+    if (FIXED_NODES && which == NODES) return FIXED_NODES;
+    if (FIXED_NODES && which == CANOPY_CELLS) return FIXED_CANOPY;
+    if (FIXED_NODES && which == FAR_CELLS) return FIXED_FAR;
+    return settings[which];
+  }
   INLINE int describe(int field, int entry) const {
     return settings[OPTION_COUNT + field * ENTRY_COUNT + entry];
   }

@@ -20,4 +20,9 @@ INLINE Real square(Real a) { return a * a; }
 INLINE Real positive(Real a) { return maximum(a, 0.0); }
 INLINE Real clamp(Real a, Real low, Real high) { return minimum(maximum(a, low), high); }
 INLINE Mask finite(Real a) { return absolute(a) < HUGE_NUMBER; }
-INLINE void assign(Mask where, Real& target, Real value) { target = select(where, value, target); }
+INLINE void assign(Mask where, Real& target, Real value) {
+  if constexpr (WIDTH > 1)
+    target = select(where, value, target);
+  else if (any(where))
+    target = value;
+}

@@ -5,6 +5,8 @@
 // Large or seldom-used functions stay out of line: that halves the time to compile, and keeps the
 // march within the instruction cache.
 #define ROUTINE inline __attribute__((noinline))
+#define INLINE_LAMBDA __attribute__((always_inline))
+#define SWEEP  // a loop over the nodes
 #define UNROLL _Pragma("GCC unroll 16")
 
 #if defined(__AVX512F__)

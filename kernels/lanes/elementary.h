@@ -35,3 +35,9 @@ INLINE Real logarithm(Real a) {
   UNROLL for (int k = terms - 2; k >= 0; --k) sum = sum * z2 + 2.0 / (2 * k + 1);
   return n * LOG_TWO + z * sum;
 }
+
+// ln(1 + a), with what that sum loses to rounding put back. `inverse` is one over the sum.
+INLINE Real log_one_plus(Real a, Real inverse) {
+  Real sum = 1.0 + a;
+  return logarithm(sum) + (a - (sum - 1.0)) * inverse;
+}

@@ -2,6 +2,10 @@
 // neighbouring addresses and every stride is a constant.
 #pragma once
 
+// A CPU overlaps short sweeps far better than one long one. A GPU would rather save the memory
+// traffic between them.
+constexpr bool FUSED = WIDTH == 1;
+
 struct Scratch {
   Real* base;
 

@@ -9,11 +9,12 @@ struct CoarseGrid {
   // It starts from the fine solution at this share of the way to where the accuracy is promised:
   // sooner where a gradient or transition may amplify early errors, and sooner by this many heights
   // of the elements, which the layer takes to emerge from them.
-  static constexpr Scalar BEGINS = GENERAL ? 0.1 : 0.3, EMERGENCE = 20;
-  // The edge of a mixing-length layer is a front that half the nodes do not resolve: they misplace
-  // it by far more than second order says. So the coarse thickness takes only this share of its own
-  // edge.
-  static constexpr Scalar OWN_EDGE = DISPLACEMENT_COUNTS ? 1 : 0.25;
+  static constexpr Scalar BEGINS = GENERAL || GAS ? 0.1 : 0.3, EMERGENCE = 20;
+  // The edge of a mixing-length layer is a front, which half the nodes misplace by far more than
+  // second order says. So the coarse thickness takes only this share of its own edge: none where
+  // the edge always lies at the same node, and some where it may lie among elements. Han's has no
+  // front.
+  static constexpr Scalar OWN_EDGE = DISPLACEMENT_COUNTS ? 1 : MODEL == ELEMENTS ? 0.25 : 0;
   // In u_tau and thickness. Further apart, one Newton step is too little: it starts afresh.
   static constexpr Scalar FURTHEST = 0.2;
 
@@ -36,7 +37,7 @@ struct CoarseGrid {
   INLINE static Station station(const Station& fine) {
     Station at = fine;
     at.crest_node = fine.crest_node / 2, at.last = (fine.last + 1) / 2;
-    at.edge_sharpness = maximum(0.5 * fine.edge_sharpness, LEAST_EDGE_SHARPNESS);
+    at.edge_sharpness = maximum(0.7071067811865476 * fine.edge_sharpness, LEAST_EDGE_SHARPNESS);
     return at;
   }
 
@@ -63,7 +64,10 @@ struct CoarseGrid {
                      const Integrals& fine_sums, Real thermal_scale, Real x, Mask fresh,
                      Mask where) {
     Station at = station(fine);
-    at.own_edge = OWN_EDGE, at.given_edge = (1.0 - at.own_edge) * fine_layer.thickness;
+    // In a fast gas the edge also bounds a steep rise in density, and counts in full.
+    at.own_edge =
+        GAS ? minimum(OWN_EDGE + at.gas.kinetic * at.gas.inverse_temperature, 1.0) : OWN_EDGE,
+    at.given_edge = (1.0 - at.own_edge) * fine_layer.thickness;
     if (MODEL == ELEMENTS && (any(where & !following) || (GENERAL && batch.option(REGRID))))
       canopy = lay_station_canopy(batch, work, at, laws, x, fine.canopy.top);
     at.canopy = canopy;

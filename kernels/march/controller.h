@@ -9,7 +9,7 @@ struct StepController {
   // A rejection makes results jump as an input changes, so only a gross miss is rejected.
   static constexpr Scalar LARGEST_ACCEPTED = 4;
   // Variable-step BDF2 is stable while each step is under 1 + sqrt(2) times the last.
-  static constexpr Scalar STABLE_GROWTH = 2;
+  static constexpr Scalar STABLE_GROWTH = 2.4;
   // A smaller estimate says only that a curve has an inflection here.
   static constexpr Scalar SMALLEST_TRUSTED = 0.02;
   static constexpr Scalar SMALLEST_FACTOR = 0.25;

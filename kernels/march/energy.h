@@ -23,7 +23,10 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
                             WallState& wall) {
   Real conduction = 1.0 / batch.number(PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
   bool profiles = batch.option(PROFILE_COUNT) > 0;
-  for (int j = 0; j < at.last; ++j) {
+  struct Conductances {
+    Real thermal, viscous;
+  };
+  auto conductances = [&](int j) INLINE_LAMBDA -> Conductances {
     Face face(work, at, law, layer, j);
     Real ratio = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner.value, face.rise);
     Real viscous = face.viscous_conductance();
@@ -32,25 +35,30 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
       assign(open, work(SHEAR, j), viscous * face.rise);
       assign(open, work(CONDUCTANCE, j), thermal);
     }
-    work(TO_LOWER, j) = thermal;
-    work(TO_UPPER, j) = viscous;
+    return {thermal, viscous};
+  };
+  for (int j = 0; !FUSED && j < at.last; ++j) {
+    Conductances face = conductances(j);
+    work(TO_LOWER, j) = face.thermal, work(TO_UPPER, j) = face.viscous;
   }
   bool transpiring = batch.given(BLOWING);
   Real flow = at.blowing, work_below = 0.0, largest_reynolds = -80.0;
-  for (int j = 0; j < at.last; ++j) {
+  SWEEP for (int j = 0; j < at.last; ++j) {
+    Conductances face =
+        FUSED ? conductances(j) : Conductances{work(TO_LOWER, j), work(TO_UPPER, j)};
+    Real low = work(VELOCITY, j), high = work(VELOCITY, j + 1);
     Real mass = at.mass(work, j, at.at_node(work, j).density);
-    work(MASS, j) = GAS ? select(open, mass, work(MASS, j)) : mass;
+    assign(GAS ? open : Mask(true), work(MASS, j), mass);
     flow -= at.weights[0] * mass + work(PAST_MASS, j);
-    Real thermal = work(TO_LOWER, j);
+    Real thermal = face.thermal;
     // Transpiration makes the profile exponential, most of all at a high Pr. This fits the scheme
     // to it.
     if (GENERAL && transpiring)
       thermal = square_root(square(thermal) + square(at.blowing) * (1.0 / 6));
     thermal = upwinded(thermal, flow).value;
-    Real viscous = upwinded(work(TO_UPPER, j), flow).value;
+    Real viscous = upwinded(face.viscous, flow).value;
     work(TO_LOWER, j) = thermal - 0.5 * flow;
     work(TO_UPPER, j) = thermal + 0.5 * flow;
-    Real low = work(VELOCITY, j), high = work(VELOCITY, j + 1);
     Real shear_work = at.gas.kinetic * (viscous - thermal) * (high - low) * (high + low);
     work(OFFSET, j) = shear_work - work_below - work(PAST_ENERGY, j);
     work_below = shear_work;
@@ -83,7 +91,7 @@ ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const E
   Real admittance = 0.0, source = 0.0, pull = 0.0, kept = 1.0, offset = 0.0, by_elements = 0.0;
   // The heat the elements give off, as a form in the current node, 1 and the elements' excess.
   Real given_node = 0.0, given = 0.0, given_elements = 0.0;
-  for (int j = at.last - 1; j >= 0; --j) {
+  SWEEP for (int j = at.last - 1; j >= 0; --j) {
     Real link = work(TO_LOWER, j);
     admittance = link * kept - work(PAST_MASS, j);
     source = link * offset + work(OFFSET, j);

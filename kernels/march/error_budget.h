@@ -50,13 +50,19 @@ struct ErrorBudget {
   INLINE static Real lasting(const Stepper& stepper, Real attachment) {
     constexpr Scalar LEAST_ATTACHMENT = 0.05;  // or the place of separation itself would be lost
     Real root = square_root(stepper.progress());
-    return GENERAL ? root * maximum(attachment, LEAST_ATTACHMENT) : root * square_root(root);
+    return GENERAL || GAS ? root * maximum(attachment, LEAST_ATTACHMENT) : root * square_root(root);
   }
 
   INLINE void add(const Batch& batch, const Stepper& stepper, const Layer& layer,
                   const WallState& wall, Real attachment, Real step_error, Real grid_error,
                   Mask where) {
-    Real promised = attachment * smooth_step(2.0 * stepper.progress() - 1.0);
+    // Each factor rises to 1 towards where the accuracy is promised; a short patch never gets
+    // there.
+    Real patch = GENERAL ? select(stepper.origin > stepper.start,
+                                  stepper.clearance / stepper.full_clearance(), 1.0)
+                         : 1.0;
+    Real promised =
+        smooth_step(2.0 * attachment - 1.0) * smooth_step(2.0 * patch * stepper.progress() - 1.0);
     Real counted = promised * minimum(step_error, LARGEST_ESTIMATE);
     assign(where, recent, recent + (counted - recent) * extent(stepper));
     assign(where, along, maximum(recent, along));

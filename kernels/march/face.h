@@ -17,13 +17,13 @@ struct Face {
   INLINE Face(Scratch work, const Station& at, const Law& law, const Layer& layer, int j)
       : mean(0.5 * (work(VELOCITY, j) + work(VELOCITY, j + 1))),
         rise(work(VELOCITY, j + 1) - work(VELOCITY, j)),
-        area(j < at.crest_node ? work(OPENING, j) * work(INVERSE_SPACING, j)
-                               : work(INVERSE_SPACING, j)),
+        area(j < at.crest_node ? work(OPENING, j) * inverse_spacing(work, j)
+                               : inverse_spacing(work, j)),
         local(at.gas.at(mean, 0.5 * (work(EXCESS, j) + work(EXCESS, j + 1)))),
         molecular(at.viscosity * local.viscosity),
         inner(law.length(work(FACE_HEIGHT, j), mean, local)),
-        outer({work(FACE_HEIGHT, j), work(SPACING, j), work(INVERSE_SPACING, j),
-               absolute(rise) * work(INVERSE_SPACING, j),
+        outer({work(FACE_HEIGHT, j), work(SPACING, j), inverse_spacing(work, j),
+               absolute(rise) * inverse_spacing(work, j),
                GENERAL ? at.intermittency * local.density : local.density, at.grid_thickness,
                at.wake},
               inner, layer, at.outer_length) {}

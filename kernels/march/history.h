@@ -76,7 +76,7 @@ constexpr Scalar FAR_MASS_SHARE = 0.8, FAR_MOMENTUM_SHARE = 0.9;
 
 // Extrapolates the profiles by `lead` of the last step, and sums the past's share of d/dx.
 INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
-  for (int j = 0; j < at.last; ++j) {
+  SWEEP for (int j = 0; j < at.last; ++j) {
     Real velocity = work(VELOCITY_1, j), earlier = work(VELOCITY_2, j), excess = work(EXCESS_1, j);
     Real near = at.weights[1] * work(MASS_1, j), far = at.weights[2] * work(MASS_2, j);
     Real guess = velocity + lead * (velocity - earlier);
@@ -97,7 +97,7 @@ INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
 INLINE Integrals integrate_profile(Scratch work, const Station& at) {
   Integrals sums;
   Real heat = TINY;
-  for (int j = 0; j < at.last; ++j) {
+  SWEEP for (int j = 0; j < at.last; ++j) {
     Real velocity = work(VELOCITY, j), mass = work(MASS, j), deficit = mass * (1.0 - velocity);
     sums.momentum += deficit;
     sums.dissipation += deficit * (1.0 + velocity);
@@ -114,7 +114,8 @@ INLINE Integrals integrate_profile(Scratch work, const Station& at) {
 }
 
 INLINE void advance_profile(Scratch work, const Station& at, Mask where, bool keep_heights) {
-  for (int j = 0; j < at.last; ++j) {
+  if (!any(where)) return;
+  SWEEP for (int j = 0; j < at.last; ++j) {
     auto shift = [&](int now, int last, int earlier) {
       assign(where, work(earlier, j), work(last, j));
       assign(where, work(last, j), work(now, j));

@@ -216,6 +216,7 @@ INLINE void run(const Batch& batch, Scratch work) {
   int most = batch.option(MOST_ATTEMPTS);
   for (int attempt = 0; attempt < most && any(march.running) && !interrupted(); ++attempt)
     march.attempt(attempt == 0);
+  assign(march.onset.grazed, march.errors.along, ErrorBudget::LARGEST_ESTIMATE);
   march.results.write_up_to(0.5 * HUGE_NUMBER, march.recorder, march.stepper, true, true);
   march.summary.write(batch, march.recorder, march.stepper, march.errors, march.newton.iterations);
 }

@@ -31,6 +31,8 @@ struct OnsetSearch {
   Real last_log = -20.0;  // of the measure
   Real slope = 1.0;       // of that logarithm by ln x, across the onset
   Mask landing = false;
+  // The measure peaks so close to 1 that its own error decides whether the layer trips there.
+  Mask grazed = false, rising = false;
 
   INLINE static Mask open(const Stepper& stepper) { return stepper.onset > 0.5 * HUGE_NUMBER; }
 
@@ -39,6 +41,8 @@ struct OnsetSearch {
                      Real momentum, Mask solved) {
     constexpr Scalar LARGEST_CORRECTION =
         0.01;  // in ln x; a larger one means a jump in the measure
+    constexpr Scalar GRAZING =
+        4;  // in tolerances: the measure's error, and its peak's between stations
     solved = solved & (open(stepper) | landing) & !at.wake;
     if (!any(solved)) return false;
     Real now = logarithm(onset_measure(batch, work, at, x, momentum));
@@ -52,6 +56,12 @@ struct OnsetSearch {
     Real share = clamp(last_log / (last_log - now), 0.05, 1.0);
     assign(again, slope, (now - last_log) / span);
     assign(found, stepper.onset, select(again, stepper.position() * exponential(share * span), x));
+    // Near its peak the measure's logarithm falls by about slope^2, as on an aerofoil's nose.
+    Real margin = GRAZING * stepper.tolerance;
+    Mask searching = solved & open(stepper), peaked = rising & (now < last_log);
+    grazed = grazed | (searching & peaked & (last_log > -margin)) |
+             (again & (square(slope) < 0.5 * margin));
+    rising = (searching & (now > last_log) & (stepper.taken > 0.5)) | (rising & !searching);
     assign(solved & !found, last_log, now);
     landing = landing | again;
     return again;

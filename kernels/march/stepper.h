@@ -59,15 +59,16 @@ struct Stepper {
     }
   }
 
+  // Errors take a few steps to fade, so the tolerance holds well before the accuracy is promised.
+  INLINE Real full_clearance() const { return Scalar(0.4) * CLEAR_OF_JUMPS * (length - start); }
+
   INLINE void restart(const Batch& batch, Mask where) {
     assign(where, origin, stretch_end);
     assign(where, distance, 0.0);
     assign(where, taken, 0.0);
     assign(where, euler_share, 0.0);
     find_stretch_end(batch, where);
-    // The errors take a few steps to fade, so the full tolerance holds well before it is promised.
-    assign(where, clearance,
-           minimum(Scalar(0.4) * CLEAR_OF_JUMPS * (length - start), stretch_end - origin));
+    assign(where, clearance, minimum(full_clearance(), stretch_end - origin));
     assign(where, first_step,
            FIRST_BEHIND_JUMP * plate_stride * minimum(clearance, origin - start));
     assign(where, step, first_step);
@@ -143,7 +144,8 @@ struct Stepper {
     weights[0] = -weights[1] - weights[2];
   }
 
-  // Takes the step. The next is `factor` times its stride, but within the stable growth.
+  // Takes the step. The next is `factor` times its stride, but within the stable growth, and no
+  // longer than the distance so far: beyond that the grid could not foresee the layer.
   INLINE void advance(Real factor, Mask where) {
     Real wanted = select(taken > 0.5, exponential(factor * stride()) - 1.0, 1.0);
     assign(where, distance, distance + step);
@@ -151,8 +153,7 @@ struct Stepper {
     assign(where, last_step, step);
     assign(where, euler_share, positive(euler_share - EULER_FADE));
     assign(where, step,
-           minimum(minimum(wanted, StepController::STABLE_GROWTH - 1) * distance,
-                   StepController::STABLE_GROWTH * step));
+           minimum(minimum(wanted, 1.0) * distance, StepController::STABLE_GROWTH * step));
   }
 
   INLINE void limit(Real longest, Mask where) {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,8 @@ class Backend:
     name: str
     run: Callable[[Job], Any]  # returns the outputs, shaped (row, case)
     to_device: Callable[[Array], Any] = np.asarray
+    # The context in which to operate on its arrays.
+    current: Callable[[], AbstractContextManager[Any]] = nullcontext
 
     @staticmethod
     def to_host(array: Any) -> Array:
@@ -42,6 +45,11 @@ def _warn_of_numpy(reason: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=5)
 
 
+@functools.cache
+def _warn_of_cupy(reason: str) -> None:
+    warnings.warn(f"CuPy is installed, but no GPU is used: {reason}", UserWarning, stacklevel=5)
+
+
 def _best() -> str:
     reason = ""
     for name in NAMES[:-1]:
@@ -49,6 +57,8 @@ def _best() -> str:
             describe(name)
         except BackendError as error:
             reason = str(error)
+            if name == "cuda" and cuda.is_installed():
+                _warn_of_cupy(reason)
         else:
             return name
     _warn_of_numpy(reason)
@@ -79,9 +89,10 @@ def choose_backend(
         raise BackendError(f"The {name} back end cannot run: {error}") from None
     if name == "cuda":
         run = functools.partial(cuda.run, device=device, on_device=on_device)
-        return Backend(
-            name, run, functools.partial(cuda.upload, device=device) if on_device else np.asarray
-        )
+        if not on_device:
+            return Backend(name, run)
+        upload = functools.partial(cuda.upload, device=device)
+        return Backend(name, run, upload, functools.partial(cuda.current, device))
     if name == "cpu":
         return Backend(name, functools.partial(cpu.run, threads=threads))
     from roughgpu.backends.numpy import dispatch

@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import importlib.util
 import sys
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -20,11 +21,17 @@ from roughgpu.backends.source import kernel_source
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import BackendError
 
-OPTIONS = ("--std=c++17",)
+# Fast math touches only float32: its divisions, roots, exponentials and logarithms.
+OPTIONS = ("--std=c++17", "--use_fast_math")
 THREADS_PER_BLOCK = 128
 STREAMS = 2
 # Enough to fill the largest devices, and few enough that Ctrl-C is soon noticed.
 LARGEST_CHUNK = 2**18
+# A job of twice this many cases is split, so that one half's transfers overlap the other's march.
+WORTH_A_STREAM = 2**14
+# A display's GPU ends a launch after about 2 s. So its first chunk is small, and the later ones are
+# sized to take this long.
+TRIAL_CHUNK, LAUNCH_SECONDS = 2**10, 0.25
 PINNED_BYTES = 2**29
 NO_CUPY = "CuPy is not installed. Install the package's `cuda12` or `cuda13` extra"
 
@@ -35,22 +42,35 @@ def _installed() -> bool:
     return importlib.util.find_spec("cupy") is not None
 
 
+def is_installed() -> bool:
+    return sys.modules.get("cupy") is not None or ("cupy" not in sys.modules and _installed())
+
+
 def _cupy() -> Any:
     if "cupy" not in sys.modules and not _installed():
         raise BackendError(NO_CUPY)
     try:
         import cupy
-    except ImportError as error:
-        raise BackendError(
-            NO_CUPY if error.name == "cupy" else f"CuPy fails to load: {error}"
-        ) from None
+    except (ImportError, OSError, RuntimeError) as error:  # a broken install raises any of these
+        absent = getattr(error, "name", None) == "cupy"
+        raise BackendError(NO_CUPY if absent else f"CuPy fails to load: {error}") from None
     return cupy
 
 
+def source(job: Job) -> str:
+    """The usual grid of a march is fixed at compile time. The finer ones share one kernel."""
+    variant, options = job.variant, job.options
+    if variant.kernel == Kernel.MARCH and options["level"] == 1:
+        variant = variant._replace(
+            grid=(options["nodes"], options["canopy_cells"], options["far_cells"])
+        )
+    return kernel_source("cuda.cu", variant)
+
+
 @functools.cache
-def _kernel(cupy: Any, variant: Variant) -> Any:
+def _kernel(cupy: Any, code: str) -> Any:
     """CuPy compiles this with NVRTC for each device, on the first launch there."""
-    return cupy.RawKernel(kernel_source("cuda.cu", variant), "solve_cases", options=OPTIONS)
+    return cupy.RawKernel(code, "solve_cases", options=OPTIONS)
 
 
 @functools.cache
@@ -82,6 +102,11 @@ def describe(device: int | None = None) -> str:
     if not works:
         raise BackendError(text)
     return text
+
+
+def current(device: int | None) -> Any:
+    """Within this context, operations on arrays run on that device."""
+    return _cupy().cuda.Device(device)
 
 
 def upload(array: Array, device: int | None = None) -> Any:
@@ -143,7 +168,7 @@ def _start(
         if staged.size:
             inputs.set(staged, stream=stream)
         launch(
-            _kernel(cupy, job.variant),
+            _kernel(cupy, source(job)),
             precision,
             settings,
             (shared, inputs, outputs, scratch),
@@ -160,7 +185,8 @@ def _chunk_size(cupy: Any, job: Job, packed: Packed) -> int:
     itemsize, moved = packed.shared.itemsize, len(packed.inputs) + job.output_rows
     free = cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
     fitting = int(0.8 * free) // (STREAMS * itemsize * (moved + job.scratch_rows))
-    return max(1, min(fitting, LARGEST_CHUNK, PINNED_BYTES // (itemsize * moved)))
+    half = max(-(-job.cases // STREAMS), WORTH_A_STREAM)
+    return max(1, min(fitting, half, LARGEST_CHUNK, PINNED_BYTES // (itemsize * moved)))
 
 
 def run(job: Job, device: int | None = None, on_device: bool = False) -> Any:
@@ -171,12 +197,23 @@ def run(job: Job, device: int | None = None, on_device: bool = False) -> Any:
         except cupy.cuda.memory.OutOfMemoryError as error:
             fix = "Free some, ask for fewer x, or leave out on_device"
             raise BackendError(f"The CUDA device is out of memory ({error}). {fix}.") from None
+        except _faults(cupy) as error:
+            raise BackendError(f"The CUDA device failed: {error}") from None
+
+
+def _faults(cupy: Any) -> tuple[type[Exception], ...]:
+    return cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError
+
+
+def _has_watchdog(cupy: Any) -> bool:
+    return bool(cupy.cuda.Device().attributes.get("KernelExecTimeout"))
 
 
 def _run_chunks(cupy: Any, job: Job, packed: Packed, on_device: bool) -> Any:
     outputs = (cupy if on_device else np).empty((job.output_rows, job.cases), job.variant.precision)
     streams = deque(_streams(cupy, cupy.cuda.Device().id))
-    size, done = _chunk_size(cupy, job, packed), 0
+    largest, done, timed = _chunk_size(cupy, job, packed), 0, _has_watchdog(cupy)
+    size = min(largest, TRIAL_CHUNK) if timed else largest
     flying: deque[Chunk] = deque()
 
     def land() -> None:
@@ -193,13 +230,22 @@ def _run_chunks(cupy: Any, job: Job, packed: Packed, on_device: bool) -> Any:
             cases = slice(done, min(done + size, job.cases))
             try:
                 flying.append(_start(cupy, job, packed, cases, streams[0], on_device))
-            except cupy.cuda.memory.OutOfMemoryError:
+            except (cupy.cuda.memory.OutOfMemoryError, *_faults(cupy)):
+                # Pinned memory and launches run out with the runtime's and the driver's errors.
+                streams[0].synchronize()
                 if size == 1 and not flying:
                     raise
-                size = max(1, (cases.stop - cases.start) // 2)
+                size = largest = max(1, (cases.stop - cases.start) // 2)
                 while flying:
                     land()
                 continue
+            if timed:
+                began = time.perf_counter()
+                land()
+                allowed = (
+                    (cases.stop - cases.start) * LAUNCH_SECONDS / (time.perf_counter() - began)
+                )
+                size = int(min(max(allowed, WARP), 4 * size, largest))
             streams.rotate()
             done = cases.stop
         while flying:

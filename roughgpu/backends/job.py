@@ -30,6 +30,8 @@ class Variant(NamedTuple):
     drag_law: str = "1983"
     nusselt_law: str = "1990"
     damping_law: str = "constant"
+    # The nodes, canopy cells and far cells; zeros leave them to the job's options.
+    grid: tuple[int, int, int] = (0, 0, 0)
 
 
 class Packed(NamedTuple):

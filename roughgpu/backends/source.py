@@ -30,6 +30,9 @@ def kernel_source(entry: str, variant: Variant) -> str:
         f"#define KERNEL {variant.kernel:d}",
         f"constexpr int MODEL = {variant.model:d}, OPPOSITE_MODEL = {variant.opposite_model:d};",
         f"constexpr bool GENERAL = {variant.general:d}, GAS = {variant.gas:d};",
+        "constexpr int FIXED_NODES = {:d}, FIXED_CANOPY = {:d}, FIXED_FAR = {:d};".format(
+            *variant.grid
+        ),
         f"constexpr bool PIPE = {variant.pipe:d};",
     ]
     return "\n".join([*choices, layout.header(), _expanded(entry, variant)])

@@ -11,6 +11,7 @@ from roughgpu.core.errors import InputError
 
 # Beyond these magnitudes float32 kernels would overflow; no SI quantity of a flow comes near.
 LARGEST = 1e12
+DLPACK_HOST = 1  # kDLCPU
 
 
 def as_array(name: str, value: Any, most_dimensions: int = 1) -> Array:
@@ -18,6 +19,10 @@ def as_array(name: str, value: Any, most_dimensions: int = 1) -> Array:
     if hasattr(value, "units") and hasattr(value, "to_base_units"):
         value = value.to_base_units().magnitude
     try:
+        if hasattr(value, "__cuda_array_interface__") and hasattr(value, "get"):  # CuPy
+            value = value.get()
+        elif hasattr(value, "__dlpack__") and not isinstance(value, np.ndarray):
+            value = _from_dlpack(value)
         if np.ma.isMaskedArray(value):
             value = np.ma.filled(value.astype(float), np.nan)
         given = np.asarray(value)
@@ -35,6 +40,15 @@ def as_array(name: str, value: Any, most_dimensions: int = 1) -> Array:
         )
     array.flags.writeable = False
     return array
+
+
+def _from_dlpack(value: Any) -> Any:
+    """On the host. Some arrays that offer DLPack convert only by NumPy's own protocol."""
+    try:
+        on_host = value.__dlpack_device__()[0] == DLPACK_HOST
+        return np.from_dlpack(value) if on_host else np.from_dlpack(value, device="cpu")
+    except (BufferError, RuntimeError, TypeError):
+        return value
 
 
 def require(valid: Any, name: str, values: Any, fix: str) -> None:

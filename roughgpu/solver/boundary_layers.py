@@ -15,7 +15,7 @@ from roughgpu.cases.regimes import Transition
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange
-from roughgpu.solver.dataset import Variables, labelled, range_flags
+from roughgpu.solver.dataset import Variables, chosen, labelled, range_flags
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march, result_names, set_grid
 from roughgpu.solver.refinement import refined
@@ -42,7 +42,7 @@ def solve_boundary_layers(
 
     # No estimate in the march sees the error in a measured start's profile.
     outputs = refined(march, job, resolution, backend, 1 if flow.start is None else 2)
-    names, first = result_names(flow), len(layout.SUMMARY)
+    names, first = result_names(flow, request), len(layout.SUMMARY)
     last = first + len(names) * len(request.positions)
     results = outputs[first:last].reshape(len(names), len(request.positions), job.cases)
     variables: Variables = {
@@ -67,7 +67,7 @@ def solve_boundary_layers(
         for name, values in zip(layout.PROFILES, outputs[last:].reshape(shape), strict=True):
             if name != "open_height":
                 variables[f"profile_{name}"] = (("case", "profile_x", "node"), values.T)
-    return labelled(variables, coordinates, request.relative)
+    return labelled(chosen(variables, request.variables), coordinates, request.relative)
 
 
 def _flags(

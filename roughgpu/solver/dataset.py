@@ -19,6 +19,19 @@ Variables = dict[str, tuple[tuple[str, ...], Any]]
 FEW_LABELS = 512
 
 
+def chosen(variables: Variables, names: tuple[str, ...] | None) -> Variables:
+    """Those named, with the status and the flags. Profiles all stay unless some are named."""
+    if names is None:
+        return variables
+    every_profile = not any(name.startswith("profile_") for name in names)
+    return {
+        name: variable
+        for name, variable in variables.items()
+        if name in (*names, "status", "outside_range")
+        or (every_profile and name.startswith("profile_"))
+    }
+
+
 def labelled(
     variables: Variables, coordinates: dict[str, Array], relative: bool = False
 ) -> xr.Dataset:

@@ -13,7 +13,7 @@ from roughgpu.cases.ducts import DRIVES, Channel, Duct
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange, Status
-from roughgpu.solver.dataset import Variables, labelled, range_flags
+from roughgpu.solver.dataset import Variables, chosen, labelled, range_flags
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import Resolution, wall_spacing
 from roughgpu.surfaces.base import Model
@@ -90,7 +90,12 @@ def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool
 
 
 def solve_ducts(
-    duct: Duct, profiles: bool, resolution: Resolution, precision: str, backend: Backend
+    duct: Duct,
+    profiles: bool,
+    resolution: Resolution,
+    precision: str,
+    backend: Backend,
+    names: tuple[str, ...] | None = None,
 ) -> xr.Dataset:
     job = pack_duct(duct, resolution, precision, profiles)
     size = job.output_rows * job.cases * 8
@@ -140,7 +145,7 @@ def solve_ducts(
         for name, value in values.items()
     }
     variables |= {"status": (("case",), status), "outside_range": (("case",), flags)}
-    return labelled(variables, {"case": np.arange(job.cases)})
+    return labelled(chosen(variables, names), {"case": np.arange(job.cases)})
 
 
 def _join_sides(sides: Array, gap: Array, resistance: Array) -> dict[str, Array]:

@@ -33,6 +33,7 @@ class Request:
     positions: Array
     profile_positions: Array
     relative: bool = False
+    variables: tuple[str, ...] | None = None  # None for all
 
 
 class Stream:
@@ -89,13 +90,14 @@ def is_general(flow: BoundaryLayer) -> bool:
     )
 
 
-def result_names(flow: BoundaryLayer) -> list[str]:
-    """The results along x that mean something for this flow."""
+def result_names(flow: BoundaryLayer, request: Request) -> list[str]:
+    """The results along x that are asked for, and mean something for this flow."""
     meaningless = {
         "recovery_factor": not isinstance(flow.wall, Adiabatic),
         "centreline_velocity": flow.wake is None,
     }
-    return [name for name in layout.RESULTS if not meaningless.get(name)]
+    asked = layout.RESULTS if request.variables is None else request.variables
+    return [name for name in layout.RESULTS if name in asked and not meaningless.get(name)]
 
 
 def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
@@ -105,6 +107,7 @@ def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
         "canopy_cells": finer.canopy_cells,
         "far_cells": finer.far_cells,
         "profile_thinning": level,
+        "level": level,
     }
     # The hardest cases also stretch the steps' estimate, so their steps shrink too.
     tolerance = resolution.step_tolerance / max(level / 2, 1) ** 2
@@ -133,7 +136,7 @@ def pack_march(
         "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
         "regrid": Regrid.AT_EVERY_JUMP if varies else Regrid(flow.wake is not None),
     }
-    job.ask_for(result_names(flow))
+    job.ask_for(result_names(flow, request))
     job.put_rows("positions", request.positions[:, None])
     job.put_rows("profile_positions", request.profile_positions[:, None])
     job.put(

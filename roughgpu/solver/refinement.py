@@ -14,6 +14,7 @@ from roughgpu.backends.job import Job
 from roughgpu.core.arrays import Array, ramp
 from roughgpu.core.status import Status
 from roughgpu.solver.resolution import Resolution
+from roughgpu.surfaces.base import Model
 
 STATUS, GRID_ERROR, STEP_ERROR = map(layout.SUMMARY.index, ("status", "grid_error", "step_error"))
 # Rows that say how a march went, and cannot be blended.
@@ -21,7 +22,7 @@ VERDICTS = [layout.SUMMARY.index(name) for name in ("status", "below_crests")]
 # As the estimate rises through these shares of the error allowed, the finer grid's results take
 # over. A sudden change of grid would make them jump as an input changes.
 FINER_FROM, FINER_TO = 0.85, 1.15
-# A case that needed a finer grid may not yet converge at second order. At order 1.4, two grids
+# A canopy that needed a finer grid may not yet converge at second order. At order 1.4, two grids
 # differ by 1.6 times the finer one's error, not by 3 times.
 ONCE_REFINED = 3 / 1.6
 
@@ -37,7 +38,8 @@ def refined(
     if level >= resolution.finest_level:
         return outputs
     grid, worst = _errors(outputs, backend)
-    share = ramp(grid * (ONCE_REFINED if level > 1 else 1) / resolution.error, FINER_FROM, FINER_TO)
+    doubted = level > 1 and job.variant.model == Model.ELEMENTS
+    share = ramp(grid * (ONCE_REFINED if doubted else 1) / resolution.error, FINER_FROM, FINER_TO)
     # A finer grid also mends most marches that fail, or that cannot meet their steps' tolerance.
     share[worst > resolution.error] = 1
     if len(cases := np.flatnonzero(share)):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from roughgpu.backends.layout import LEAST_EDGE_SHARPNESS
 from roughgpu.core.arrays import Array
 from roughgpu.surfaces.base import Geometry, Model
 
@@ -39,8 +41,9 @@ class Resolution:
 
     @property
     def edge_sharpness(self) -> float:
-        """One over the span, in the root of the deficit, across which the layer's edge is found."""
-        return max(5.0, self.outer_cells / 5)
+        """One over the span, in the root of the deficit, across which the layer's edge is found.
+        On finer grids it narrows, to lose its bias, and spans more cells, to lose their trace."""
+        return max(LEAST_EDGE_SHARPNESS, math.sqrt(self.outer_cells))
 
     def nodes(self, model: Model) -> int:
         # Without elements, the outer grid also has the sublayer to cover.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array
 from roughgpu.core.errors import InputError, choose
+from roughgpu.core.variables import RESULTS
 from roughgpu.core.version import __version__
 from roughgpu.solver.boundary_layers import solve_boundary_layers
 from roughgpu.solver.ducts import solve_ducts
@@ -35,6 +37,7 @@ def solve(
     relative: bool = False,
     device: int | None = None,
     on_device: bool = False,
+    variables: Sequence[str] | None = None,
 ) -> xr.Dataset:
     """Solve every case, and return a Dataset with dimensions (case, x).
 
@@ -47,28 +50,40 @@ def solve(
     profiles: True for profiles at every x (or across a duct), or a list of places.
     device: the CUDA device's number.
     on_device: leave the results on that device, as CuPy arrays.
+    variables: the results to compute and keep, such as ["cf", "stanton"]; all by default.
+        `status` and `outside_range` always come.
     """
     if not isinstance(cases, BoundaryLayer | Duct):
         raise InputError(f"solve takes a BoundaryLayer, a Pipe or a Channel, not {cases!r:.60}.")
     choose("accuracy", accuracy, RESOLUTIONS)
     choose("precision", precision, ("float32", "float64"))
+    names = _names(variables)
     if isinstance(cases, Duct):
         if x is not None or relative or not isinstance(profiles, bool | None):
             raise InputError(
                 "A fully developed duct has no x. Leave it out; profiles is True or False."
             )
         chosen = choose_backend(backend, threads, device, on_device)
-        result = solve_ducts(cases, bool(profiles), RESOLUTIONS[accuracy], precision, chosen)
+        with chosen.current():
+            result = solve_ducts(
+                cases, bool(profiles), RESOLUTIONS[accuracy], precision, chosen, names
+            )
     else:
         wanted = requested(cases, x, profiles, relative)
         request = Request(
-            np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative
+            np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative, names
         )
         chosen = choose_backend(backend, threads, device, on_device)
-        result = solve_boundary_layers(cases, request, RESOLUTIONS[accuracy], precision, chosen)
-        for name, places in (("x", wanted.positions), ("profile_x", wanted.profile_positions)):
-            if (np.diff(places) <= 0).any():
-                result = result.sel({name: places})
+        with chosen.current():
+            result = solve_boundary_layers(cases, request, RESOLUTIONS[accuracy], precision, chosen)
+            for name, places in (("x", wanted.positions), ("profile_x", wanted.profile_positions)):
+                if (np.diff(places) <= 0).any():
+                    result = result.sel({name: places})
+    if missing := [name for name in names or () if name not in result]:
+        raise InputError(
+            f"variables holds {missing[0]!r}, which these cases do not have. Leave it out, or see "
+            "the reference for the flows, walls and profiles that give it."
+        )
     result.attrs = {
         "backend": chosen.name,
         "accuracy": accuracy,
@@ -76,6 +91,17 @@ def solve(
         "roughgpu_version": __version__,
     }
     return result
+
+
+def _names(variables: Sequence[str] | None) -> tuple[str, ...] | None:
+    if variables is None:
+        return None
+    if isinstance(variables, str) or not isinstance(variables, Iterable):
+        raise InputError(f'variables is {variables!r:.60}: give a list, such as ["cf"].')
+    names = tuple(variables)
+    for name in names:
+        choose("variables", name, RESULTS)
+    return names
 
 
 def requested(flow: BoundaryLayer, x: Any, profiles: Any, relative: bool) -> Request:

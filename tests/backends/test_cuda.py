@@ -1,11 +1,16 @@
 """What can be proved of the CUDA back end without a device."""
 
+import dataclasses
+from types import SimpleNamespace
+
 import gpu_resources
 import gpu_speed
 import numpy as np
+import ptx
 import pytest
+import studies
 import xarray as xr
-from common import WATER
+from common import WATER, plate
 from cupy_stand_in import DeviceArray
 from random_cases import plates
 
@@ -59,6 +64,75 @@ def test_results_can_stay_on_the_device(stand_in, cases):
         np.testing.assert_array_equal(data, fetched[name])
 
 
+def test_results_can_stay_on_a_second_device(stand_in):
+    stand_in()
+    hull = plate(length=200.0, velocity=8.0, fluid=dataclasses.replace(WATER, prandtl=[7.0, 90.0]))
+    kept = rg.solve(hull, [200.0, 50.0], device=1, on_device=True)
+    assert kept.cf.data.device == 1
+    np.testing.assert_array_equal(kept.cf.data.get(), rg.solve(hull, [200.0, 50.0]).cf)
+
+
+@pytest.mark.parametrize("limit", [{"pinned": 5000}, {"largest_launch": 40}], ids=str)
+def test_a_failed_pinning_or_launch_gives_smaller_chunks(stand_in, limit):
+    stand_in()
+    whole = rg.solve(CASES, X)
+    cupy = stand_in(**limit)
+    xr.testing.assert_equal(rg.solve(CASES, X), whole)
+    assert max(launch.cases for launch in cupy.launches) <= 40
+
+
+def test_a_launch_that_always_fails_is_a_backend_error(stand_in):
+    cupy = stand_in()
+    rg.solve(CASES._take([0]), X)
+    cupy.largest_launch = 0
+    with pytest.raises(rg.BackendError, match="OUT_OF_RESOURCES"):
+        rg.solve(CASES, X)
+
+
+def test_under_a_watchdog_launches_are_sized_by_their_time(stand_in, monkeypatch):
+    cupy = stand_in(watchdog=True)
+    monkeypatch.setattr(cuda, "TRIAL_CHUNK", 40)
+    # On this clock a case takes 5 ms, so 50 fit into a launch.
+    done = lambda: 0.005 * sum(launch.cases for launch in cupy.launches if launch.done)  # noqa: E731
+    monkeypatch.setattr(cuda, "time", SimpleNamespace(perf_counter=done))
+    rg.solve(CASES, X)
+    assert [launch.cases for launch in cupy.launches[1:4]] == pytest.approx([40, 50, 50], abs=1)
+
+
+def test_one_chunk_of_a_study_is_split_between_the_streams(stand_in, monkeypatch, tmp_path):
+    cupy = stand_in()
+    monkeypatch.setattr(cuda, "WORTH_A_STREAM", 32)
+    assert studies.run(tmp_path).attrs["backend"] == "cuda"
+    assert cupy.most_busy_streams == 2
+
+
+@pytest.mark.parametrize("fault", ["OSError", "RuntimeError", "ImportError"])
+def test_a_broken_cupy_warns_once_and_falls_back(tmp_path, monkeypatch, fault):
+    (tmp_path / "cupy.py").write_text(f"raise {fault}('{tmp_path.name} is missing')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(cuda, "_installed", lambda: True)
+    with pytest.warns(UserWarning, match="CuPy is installed.*is missing") as caught:
+        assert [rg.solve(plate(), X).backend for _ in range(2)] == ["cpu", "cpu"]
+    assert len(caught) == 1
+
+
+def test_inputs_may_be_cupy_or_dlpack_arrays(stand_in):
+    speeds = np.array([20.0, 50.0])
+    foreign = type(
+        "Foreign",
+        (),
+        {"__dlpack__": speeds.__dlpack__, "__dlpack_device__": speeds.__dlpack_device__},
+    )
+    for given in (stand_in().asarray(speeds), foreign()):
+        np.testing.assert_array_equal(plate(velocity=given).velocity, speeds)
+
+
+def test_an_unknown_ptx_instruction_is_an_error():
+    for line in ("sin.approx.f32 %f1, %f2;", "add.rz.f32 %f1, %f2, %f3;"):
+        with pytest.raises(NotImplementedError, match=line.split()[0]):
+            ptx.translate(f".entry run(.param .u64 run_param_0)\n{{\n{line}\n}}")
+
+
 def test_a_launch_refuses_a_wrong_type_or_layout(stand_in):
     cupy = stand_in()
     settings, good = cupy.empty(4, "int32"), cupy.empty((4, 4), "float32")
@@ -77,6 +151,7 @@ def test_the_stand_in_notices_a_write_out_of_bounds(stand_in, monkeypatch):
 
 
 # Each family once and each architecture several times; gpu_resources.py does them all.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "architecture"),
     [("plate, elements", name) for name in ("sm_75", "sm_80", "sm_90")]

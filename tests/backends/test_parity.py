@@ -13,6 +13,10 @@ import roughgpu as rg
 
 OTHERS = pytest.mark.parametrize("backend", ["numpy", "stand-in", "device"], indirect=True)
 CUDA = pytest.mark.parametrize("backend", ["stand-in", "device"], indirect=True)
+# The device's own code takes minutes to compile and emulate, so the usual run has only a sample.
+PTX = pytest.mark.parametrize("backend", ["ptx", "device"], indirect=True)
+PTX_SAMPLE = ("hemispheres", "cebeci-chang", "pipe")
+IN_FLOAT64 = ("hemispheres", "han 1", "channel")
 STANDARD = 0.005
 
 
@@ -33,9 +37,22 @@ def test_cuda_agrees_in_float64(name, backend):
     assert difference(found, on_the_cpu(name, "float64")) < 1e-8
 
 
-@CUDA
-@pytest.mark.parametrize("name", EVERYTHING)
-def test_cuda_agrees_in_float32(name, backend):
+@PTX
+@pytest.mark.slow
+@pytest.mark.parametrize("name", IN_FLOAT64)
+def test_the_device_code_agrees_in_float64(name, backend):
+    test_cuda_agrees_in_float64(name, backend)
+
+
+@PTX
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name not in PTX_SAMPLE))
+        for name in EVERYTHING
+    ],
+)
+def test_the_device_code_agrees_in_float32(name, backend):
     found, expected = solve(name, backend=backend), on_the_cpu(name, "float32")
     assert found.cf.dtype == np.float32
     assert difference(found, without_profiles(expected)) < 1e-3

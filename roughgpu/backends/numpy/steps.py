@@ -115,7 +115,8 @@ def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> A
     if job.options.get("predict_onset"):
         accepted = _find_onset(job, now, at, accepted)
 
-    promised = np.where(accepted, attached * ramp(progress, 0.5, 1), 0)
+    patch = np.where(now.origin > at.start, clearance / (CLEARANCE * run), 1)
+    promised = np.where(accepted, ramp(attached, 0.5, 1) * ramp(progress * patch, 0.5, 1), 0)
     extent = np.fmin(now.step / (layout.CLEAR_OF_JUMPS * run), 1)
     now.step_error = np.fmax(now.step_error, promised * extent * np.fmin(along, 0.05))
     now.grid_error = np.fmax(now.grid_error, promised * np.fmin(across, 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -159,16 +160,19 @@ def solve_cases(
 ) -> xr.Dataset:
     """The inputs and results of these cases, as the store holds them."""
     values, settings = study.values(cases), study.settings
+    if request is not None and settings.variables is not None:
+        kept = [name for name in settings.variables if not name.startswith("profile_")]
+        request = dataclasses.replace(request, variables=tuple(kept))
     result = solve_values(
         study, values, request, backend, "float64" if rerun else settings.precision, 1 + rerun
     )
     if settings.variables is not None:
-        kept = (*settings.variables, "status", "outside_range", "invalid_reason")
+        asked = (*settings.variables, "status", "outside_range", "invalid_reason")
         result = result.drop_vars(
             [
                 name
                 for name in map(str, result)
-                if name not in kept and not name.startswith("profile_")
+                if name not in asked and not name.startswith("profile_")
             ]
         )
     added: dict[str, Any] = {
