@@ -15,6 +15,9 @@ struct CoarseGrid {
   // the edge always lies at the same node, and some where it may lie among elements. Han's has no
   // front.
   static constexpr Scalar OWN_EDGE = DISPLACEMENT_COUNTS ? 1 : MODEL == ELEMENTS ? 0.25 : 0;
+  // A gas's heat flux is the difference of conduction and viscous heating, and Han's crosses a
+  // sublayer of its own. In each, two errors can partly cancel between the grids.
+  static constexpr Scalar THERMAL_CAUTION = GAS || MODEL == HAN ? 2 : 1;
   // In u_tau and thickness. Further apart, one Newton step is too little: it starts afresh.
   static constexpr Scalar FURTHEST = 0.2;
 
@@ -97,8 +100,8 @@ struct CoarseGrid {
     Mask near = (absolute(ratio.friction - 1.0) < FURTHEST) &
                 (absolute(ratio.thickness - 1.0) < FURTHEST) & finite(thermal + momentum);
     following = (following & !where) | (near & where);
-    Real on_wall =
-        maximum(absolute(square(ratio.friction) - 1.0), absolute(thermal) / thermal_scale);
+    Real on_wall = maximum(absolute(square(ratio.friction) - 1.0),
+                           THERMAL_CAUTION * absolute(thermal) / thermal_scale);
     // Errors of opposite sign can hide each other in the wall's values, but not in theta as well.
     Real difference =
         maximum(select(at.wake, 0.0, on_wall), absolute(momentum / fine_sums.momentum - 1.0));

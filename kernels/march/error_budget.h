@@ -41,6 +41,16 @@ struct ErrorBudget {
     return select(stepper.in_wake(), 1.0, square(share));
   }
 
+  // Both estimates assume second order. Once the elements reach most of the way through the layer,
+  // its edge lies among their few nodes and the order falls to one: errors are then 3 times as
+  // large.
+  INLINE static Real order_loss(const Stepper& stepper, const Station& at, const Layer& layer) {
+    if constexpr (MODEL != ELEMENTS) return 1.0;
+    constexpr Scalar FROM = 0.5, TO = 0.8;  // crest over thickness
+    Real submerged = smooth_step((at.canopy.crest / layer.thickness - FROM) * (1 / (TO - FROM)));
+    return 1.0 + 2.0 * submerged * stepper.progress();
+  }
+
   INLINE static Real extent(const Stepper& stepper) {
     return minimum(stepper.step / (SHORTEST_ERROR * (stepper.length - stepper.start)), 1.0);
   }

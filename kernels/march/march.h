@@ -115,7 +115,8 @@ struct March {
     Real along = step_error(batch, recorder, at, past, trial.layer, trial.edge, trial.wall, scale,
                             trial.flow, trial.stride);
     along = select(stepper.taken > 1.5, along, 0.0);
-    ratio = along * errors.lasting(stepper, attachment) / stepper.tolerance;
+    Real loss = errors.order_loss(stepper, at, trial.layer);
+    ratio = loss * along * errors.lasting(stepper, attachment) / stepper.tolerance;
     if constexpr (GENERAL) assign(trial.x <= stepper.onset, ratio, LAMINAR_CARE * ratio);
     Mask rejected = trial.solved &
                     !controller.accepts(ratio * maximum(errors.extent(stepper), BRIEF_ERROR)) &
@@ -132,7 +133,7 @@ struct March {
       assign(checked, across,
              coarse.follow(batch, work, at, laws, trial.layer, trial.wall, trial.sums, scale,
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
-    errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, across, accepted);
+    errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);
     return accepted;
   }
 

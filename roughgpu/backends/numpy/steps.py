@@ -90,6 +90,8 @@ def _errors(now: State, at: State, coarse: State) -> tuple[Array, Array]:
 def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> Array:
     """Which cases accept the station. Sets the next step's factor, and adds to the estimates."""
     along, across = _errors(now, at, coarse)
+    # Where the elements reach through most of the layer, the order falls to one.
+    across *= 1 + 2 * ramp(at.top / at.thickness, 0.5, 0.8)
     run, so_far = at.length - at.start, at.x - at.start
     # Towards separation, the square of the stress falls in a straight line.
     fall = (now.watched[0, 1] / now.watched[0, 0] / at.stress) ** 2 - 1
