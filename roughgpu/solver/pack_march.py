@@ -109,8 +109,8 @@ def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
         "profile_thinning": level,
         "level": level,
     }
-    # The hardest cases also stretch the steps' estimate, so their steps shrink too.
-    tolerance = resolution.step_tolerance / max(level / 2, 1) ** 2
+    # What magnifies the grid's error, such as nearing separation, magnifies that of the steps too.
+    tolerance = resolution.step_tolerance / max(level, level**2 / 4)
     job.options["most_attempts"] = int(
         (PLATE_STEPS + KNOT_STEPS * job.options["knots"]) / math.sqrt(tolerance)
     )

@@ -40,7 +40,8 @@ def pack_surface(job: Job, geometry: Geometry, prandtl: Array, prefix: str = "")
         f"{prefix}shape": geometry.shape,
         f"{prefix}han_thermal": geometry.thermal_model,
     }
-    job.put_rows(f"{prefix}sections", geometry.sections.reshape(len(geometry.sections), -1).T)
+    tables, *shape = geometry.sections.shape
+    job.put_rows(f"{prefix}sections", geometry.sections.reshape(tables, np.prod(shape)).T)
     if geometry.model == Model.HAN:
         thermal = han_thermal_constant(geometry.thermal_model, prandtl)
         job.put(**{f"{prefix}sand_slope": geometry.sand_slope, f"{prefix}sand_thermal": thermal})

@@ -84,10 +84,15 @@ def test_results_are_smooth_along_an_input(changes):
 
 
 def test_results_ripple_little_among_crowded_spheres():
-    cf = rg.solve(
-        plate(surface=rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))), [0.5]
-    ).cf
-    assert abs(np.diff(np.log(cf.values.astype(float)), 2, axis=0)).max() / 2 < RIPPLE
+    crowded = rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))
+    result = rg.solve(plate(surface=crowded), [0.5])
+    ripple = abs(np.diff(np.log(result.cf.values[:, 0].astype(float)), 2)) / 2
+    # Crossing a stalled canopy changes the method. Results may jump there, within the accuracy.
+    stalled = (result.outside_range.values & rg.OutsideRange.STALLED_CANOPY) > 0
+    same_method = (stalled[:-2] == stalled[1:-1]) & (stalled[1:-1] == stalled[2:])
+    assert same_method.mean() > 0.9
+    assert ripple[same_method].max() < RIPPLE
+    assert 2 * ripple.max() < STANDARD.error
 
 
 def test_results_do_not_depend_on_where_they_are_asked_for():
