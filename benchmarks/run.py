@@ -6,6 +6,7 @@ import argparse
 
 import cpu_speed
 import gpu_speed
+import host_ceiling
 import real_walls
 import scale
 import surface_speed
@@ -14,6 +15,7 @@ from roughgpu.backends.choice import describe
 
 PARTS = {
     "gpu": gpu_speed,
+    "host": host_ceiling,
     "cpu": cpu_speed,
     "walls": real_walls,
     "surfaces": surface_speed,

@@ -20,6 +20,8 @@ import numpy as np
 from roughgpu.backends import compiler
 
 GUARD = 4096
+# NumPy's functions that CuPy also has, as far as they are used.
+SHARED_FUNCTIONS = (np.sort, np.searchsorted, np.sum, np.where, np.einsum, np.take)
 HOST = """
 #include <math.h>
 #define __device__
@@ -51,13 +53,13 @@ class CUDADriverError(RuntimeError):
 
 
 def _host(value):
-    if isinstance(value, tuple):
-        return tuple(map(_host, value))
+    if isinstance(value, tuple | list):
+        return type(value)(map(_host, value))
     if not isinstance(value, DeviceArray):
         return value
-    if value.device != value.cupy.device:
+    if value.device.id != value.cupy.device:
         raise ValueError("The device where the array resides is different from the current device.")
-    return value.data
+    return value.values
 
 
 class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
@@ -66,23 +68,31 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
     __cuda_array_interface__ = None
 
     def __init__(self, data, owner):
-        self.data, self.owner = data, owner
+        self.values, self.owner = data, owner
         if isinstance(owner, DeviceArray):
             self.cupy, self.device = owner.cupy, owner.device
 
     def __getattr__(self, name):
         if name in ("dtype", "shape", "ndim", "size", "flags", "nbytes"):
-            return getattr(self.data, name)
+            return getattr(self.values, name)
         raise AttributeError(name)
 
+    @property
+    def data(self):
+        return SimpleNamespace(ptr=self.values.ctypes.data)
+
     def __len__(self):
-        return len(self.data)
+        return len(self.values)
 
     def __array__(self, *_, **__):
         raise TypeError("Implicit conversion to a NumPy array is not allowed.")
 
-    def __array_function__(self, *_):
-        return NotImplemented
+    def __array_function__(self, function, _, arguments, options):
+        if function not in SHARED_FUNCTIONS:
+            return NotImplemented
+        if any(isinstance(value, np.ndarray) for value in arguments):
+            raise TypeError("Unsupported type <class 'numpy.ndarray'>")
+        return DeviceArray(np.asarray(function(*_host(arguments), **options)), self)
 
     def __array_ufunc__(self, function, _, *inputs, out=None):
         if any(isinstance(value, np.ndarray) and value.ndim for value in inputs):
@@ -90,7 +100,7 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
         return DeviceArray(function(*_host(inputs), out=_host(out)), self)
 
     def __getitem__(self, index):
-        return DeviceArray(self.data[_host(index)], self)
+        return DeviceArray(self.values[_host(index)], self)
 
     def __setitem__(self, index, value):
         if isinstance(value, np.ndarray):
@@ -99,10 +109,10 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
 
     @property
     def T(self):
-        return DeviceArray(self.data.T, self)
+        return DeviceArray(self.values.T, self)
 
     def reshape(self, *shape):
-        return DeviceArray(self.data.reshape(*shape), self)
+        return DeviceArray(self.values.reshape(*shape), self)
 
     def _check_transfer(self, array):
         assert (array.dtype, array.shape) == (self.dtype, self.shape)
@@ -110,21 +120,16 @@ class DeviceArray(np.lib.mixins.NDArrayOperatorsMixin):
 
     def set(self, array, stream):
         self._check_transfer(array)
-        stream.enqueue(lambda: np.copyto(self.data, array))
+        stream.enqueue(lambda: np.copyto(self.values, array))
 
-    def get(self, stream=None, out=None, blocking=True):
-        if stream is None:
-            return self.data.copy()
-        self._check_transfer(out)
-        stream.enqueue(lambda: np.copyto(out, self.data))
-        if blocking:
-            stream.synchronize()
-        return out
+    def get(self):
+        self.cupy.fetched += self.nbytes
+        return self.values.copy()
 
 
 class Stream:
     def __init__(self, cupy):
-        self.cupy, self.queue = cupy, []
+        self.cupy, self.queue, self.ptr = cupy, [], len(cupy.streams)
         cupy.streams.append(self)
 
     def __enter__(self):
@@ -144,6 +149,8 @@ class Stream:
 
 
 class RawKernel:
+    max_dynamic_shared_size_bytes = 48 * 1024
+
     def __init__(self, cupy, code, name, options):
         declared = re.search(rf'extern "C" __global__ void {name}\((.*?)\)', code, re.DOTALL)[1]
         parameters = [re.fullmatch(r"\s*(.*?)\s*(\w+)", part) for part in declared.split(",")]
@@ -158,7 +165,9 @@ class RawKernel:
         else:
             self.library = ctypes.CDLL(str(compiler.build(HOST + code + launcher)))
 
-    def __call__(self, grid, block, arguments):
+    def __call__(self, grid, block, arguments, shared_mem=0):
+        if shared_mem > self.max_dynamic_shared_size_bytes:
+            raise CUDADriverError("CUDA_ERROR_INVALID_VALUE")
         assert grid[0] > 0 and 0 < block[0] <= 1024
         if arguments[-2] > self.cupy.largest_launch:
             raise CUDADriverError("CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES")
@@ -168,11 +177,12 @@ class RawKernel:
             assert value.dtype == dtype, f"{value.dtype} was passed for {kind}"
             if kind.endswith("*"):
                 assert isinstance(value, DeviceArray) and value.flags.c_contiguous
-                assert value.device == self.cupy.device, "the array is on another device"
+                assert value.device.id == self.cupy.device, "the array is on another device"
                 passed.append(ctypes.c_void_p(value.owner.ctypes.data + GUARD))
             else:
                 passed.append(ctypes.c_longlong(value))
         record = SimpleNamespace(device=self.cupy.device, cases=arguments[-2], done=False)
+        record.shared_bytes = shared_mem
         self.cupy.launches.append(record)
         # Only weak references: memory that the caller frees too early is a fault.
         buffers = [weakref.ref(value) for value in arguments if isinstance(value, DeviceArray)]
@@ -205,6 +215,7 @@ class StandIn:
         self.pinned, self.largest_launch = pinned, largest_launch
         self.watchdog, self.emulate = watchdog, emulate
         self.capacity, self.used, self.device = capacity, 0, 0
+        self.fetched, self.pins, self.devices = 0, [], []
         self.streams, self.launches, self.most_busy_streams = [], [], 0
         self.stream = Stream(self)
         self.cuda = SimpleNamespace(
@@ -216,6 +227,8 @@ class StandIn:
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             runtime=SimpleNamespace(
                 CUDARuntimeError=CUDARuntimeError,
+                memcpy2DAsync=self._copy_rows,
+                memcpyDeviceToHost=2,
                 getDeviceCount=lambda: 2,
                 getDeviceProperties=lambda _: {"name": b"The host"},
                 memGetInfo=lambda: (reported - self.used, reported),
@@ -225,7 +238,22 @@ class StandIn:
     def _pin(self, size):
         if size > self.pinned:
             raise CUDARuntimeError("cudaErrorMemoryAllocation: out of memory")
-        return bytearray(b"\xff" * size)
+        self.pins.append(weakref.ref(memory := np.full(size, 255, np.uint8)))
+        return memory
+
+    def _copy_rows(self, target, target_pitch, source, source_pitch, width, height, kind, stream):
+        assert kind == 2 and width <= min(target_pitch, source_pitch)
+        end = target + (height - 1) * target_pitch + width
+
+        def copy():
+            alive = (memory for pin in self.pins if (memory := pin()) is not None)
+            assert any(
+                one.ctypes.data <= target and end <= one.ctypes.data + one.size for one in alive
+            ), "the target is not pinned memory"
+            for row in range(height):
+                ctypes.memmove(target + row * target_pitch, source + row * source_pitch, width)
+
+        self.streams[stream].enqueue(copy)
 
     def get_default_memory_pool(self):
         return SimpleNamespace(free_bytes=lambda: 0)
@@ -239,7 +267,7 @@ class StandIn:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
         memory = np.full(size + 2 * GUARD, 255, np.uint8)
         array = DeviceArray(memory[GUARD:-GUARD].view(dtype).reshape(shape), memory)
-        array.cupy, array.device, self.used = self, self.device, self.used + size
+        array.cupy, array.device, self.used = self, Device(self, None), self.used + size
         weakref.finalize(array, self._free, size)
         return array
 
@@ -248,18 +276,23 @@ class StandIn:
 
     def asarray(self, values):
         array = self.empty(values.shape, values.dtype)
-        array.data[...] = values
+        array.values[...] = values
         return array
 
 
 class Device(contextlib.AbstractContextManager):
     def __init__(self, cupy, number):
         self.cupy, self.id = cupy, cupy.device if number is None else number
-        self.attributes = {"KernelExecTimeout": int(cupy.watchdog)}
+        self.attributes = {  # an A100's
+            "KernelExecTimeout": int(cupy.watchdog),
+            "MaxSharedMemoryPerMultiprocessor": 164 * 1024,
+            "MaxSharedMemoryPerBlockOptin": 163 * 1024,
+        }
 
     def __enter__(self):
-        self.before, self.cupy.device = self.cupy.device, self.id
+        self.cupy.devices.append(self.cupy.device)
+        self.cupy.device = self.id
         return self
 
     def __exit__(self, *_):
-        self.cupy.device = self.before
+        self.cupy.device = self.cupy.devices.pop()

@@ -56,13 +56,7 @@ struct Batch {
     return select(index < Scalar(count), value, HUGE_NUMBER);
   }
 
-  ROUTINE void write(long long row, Real value) const {
-    Scalar* target = outputs + row * pitch + first;
-    if (first + WIDTH <= cases)
-      for (int i = 0; i < WIDTH; ++i) target[i] = lane(value, i);
-    else
-      for (int i = 0; first + i < cases; ++i) target[i] = lane(value, i);
-  }
+  ROUTINE void write(long long row, Real value) const { write(targets(true, 0.0), row, value); }
 
   // Where some lanes write, each at its own cursor. Finding this once serves all of a result's
   // rows.
@@ -73,10 +67,11 @@ struct Batch {
 
   INLINE Targets targets(Mask where, Real cursor) const {
     Targets found;
+    Real home = number(HOME);  // how far each case's results lie from its inputs
     for (int i = 0; i < WIDTH; ++i) {
       int slot = WIDTH == 1 ? 0 : found.count;
       found.lanes[slot] = i;
-      found.offsets[slot] = int(lane(cursor, i)) * pitch + first + i;
+      found.offsets[slot] = int(lane(cursor, i)) * pitch + first + i + int(lane(home, i));
       found.count += lane(where, i) && first + i < cases;
     }
     return found;

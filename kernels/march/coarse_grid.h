@@ -15,9 +15,9 @@ struct CoarseGrid {
   // the edge always lies at the same node, and some where it may lie among elements. Han's has no
   // front.
   static constexpr Scalar OWN_EDGE = DISPLACEMENT_COUNTS ? 1 : MODEL == ELEMENTS ? 0.25 : 0;
-  // A gas's heat flux is the difference of conduction and viscous heating, and Han's crosses a
-  // sublayer of its own. In each, two errors can partly cancel between the grids.
-  static constexpr Scalar THERMAL_CAUTION = GAS || MODEL == HAN ? 2 : 1;
+  // Where the heat flux is a difference of two terms, their errors can cancel between the grids.
+  // Its estimate is then raised, by up to this factor.
+  static constexpr Scalar THERMAL_CAUTION = 2;
   // In u_tau and thickness. Further apart, one Newton step is too little: it starts afresh.
   static constexpr Scalar FURTHEST = 0.2;
 
@@ -42,6 +42,15 @@ struct CoarseGrid {
     at.crest_node = fine.crest_node / 2, at.last = (fine.last + 1) / 2;
     at.edge_sharpness = maximum(0.7071067811865476 * fine.edge_sharpness, LEAST_EDGE_SHARPNESS);
     return at;
+  }
+
+  // The sizes of conduction and of viscous heating, over their difference. Han's heat crosses a
+  // sublayer of its own, and always has two errors.
+  INLINE static Real thermal_caution(const Station& at, const WallState& wall) {
+    constexpr Scalar RECOVERY = 0.9;
+    Real driving = wall.excess + at.gas.kinetic, heating = RECOVERY * at.gas.kinetic;
+    Real ratio = (absolute(driving) + heating) / (absolute(driving - heating) + TINY);
+    return MODEL == HAN ? THERMAL_CAUTION : minimum(ratio, THERMAL_CAUTION);
   }
 
   // Copies the fine grid's two past stations.
@@ -101,7 +110,7 @@ struct CoarseGrid {
                 (absolute(ratio.thickness - 1.0) < FURTHEST) & finite(thermal + momentum);
     following = (following & !where) | (near & where);
     Real on_wall = maximum(absolute(square(ratio.friction) - 1.0),
-                           THERMAL_CAUTION * absolute(thermal) / thermal_scale);
+                           thermal_caution(fine, fine_wall) * absolute(thermal) / thermal_scale);
     // Errors of opposite sign can hide each other in the wall's values, but not in theta as well.
     Real difference =
         maximum(select(at.wake, 0.0, on_wall), absolute(momentum / fine_sums.momentum - 1.0));

@@ -29,7 +29,7 @@ class Backend:
 
     @staticmethod
     def to_host(array: Any) -> Array:
-        return array if isinstance(array, np.ndarray) else array.get()
+        return array.get() if hasattr(array, "get") else array
 
 
 def describe(name: str, device: int | None = None) -> str:

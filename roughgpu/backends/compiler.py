@@ -22,6 +22,7 @@ FLAGS = (
     "-std=c++17", "-O2", "-fno-math-errno", "-ffp-contract=fast", "-fno-exceptions", "-fno-rtti",
     "-ftree-vectorize", "-fvisibility=hidden", "-shared", "-fPIC",
 )  # fmt: skip
+COMPILERS = ("g++", "clang++", "c++")
 NO_COMPILER = (
     "no C++ compiler was found. Install g++ or clang++, or the package's `ziglang` extra, "
     "or name one in the CXX variable"
@@ -34,12 +35,26 @@ def find_compiler() -> tuple[str, ...]:
         if not command or not shutil.which(command[0]):
             raise BackendError(f"the C++ compiler that CXX names, {chosen!r}, was not found")
         return tuple(command)
-    for name in ("g++", "clang++", "c++"):
-        if path := shutil.which(name):
-            return (path,)
+    return _first_working(os.environ.get("PATH", ""), target_flags())
+
+
+@functools.cache
+def _first_working(search_path: str, flags: tuple[str, ...]) -> tuple[str, ...]:
+    """One that is broken, or that cannot link, gives way to the next."""
+    folders = search_path.split(os.pathsep)
+    paths = (shutil.which(name, path=folder) for name in COMPILERS for folder in folders)
+    found: list[tuple[str, ...]] = [(path,) for path in dict.fromkeys(paths) if path]
     if importlib.util.find_spec("ziglang"):
-        return (sys.executable, "-m", "ziglang", "cc", "-fno-sanitize=undefined")
-    raise BackendError(NO_COMPILER)
+        found.append((sys.executable, "-m", "ziglang", "cc", "-fno-sanitize=undefined"))
+    failures = []
+    for command in found:
+        try:
+            _built("int probe() { return 1; }", (*command, *flags))
+        except BackendError as error:
+            failures.append(error)
+        else:
+            return command
+    raise failures[0] if failures else BackendError(NO_COMPILER)
 
 
 def target_flags() -> tuple[str, ...]:
@@ -73,10 +88,15 @@ def _private_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="roughgpu-", ignore_cleanup_errors=True)
 
 
-def cache_folder() -> Path:
+def _chosen_folder() -> Path:
     import platformdirs
 
-    folder = Path(os.environ.get("ROUGHGPU_CACHE") or platformdirs.user_cache_dir("roughgpu"))
+    return Path(os.environ.get("ROUGHGPU_CACHE") or platformdirs.user_cache_dir("roughgpu"))
+
+
+def cache_folder() -> Path:
+    """Where new files go."""
+    folder = _chosen_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     except OSError:
@@ -86,20 +106,27 @@ def cache_folder() -> Path:
 
 def build(source: str) -> Path:
     """The shared library for this source."""
-    command = (*find_compiler(), *target_flags())
+    return _built(source, (*find_compiler(), *target_flags()))
+
+
+def _built(source: str, command: tuple[str, ...]) -> Path:
     key = hashlib.sha256("\0".join([source, *command, *FLAGS, _identity(command)]).encode())
-    library = cache_folder() / f"{key.hexdigest()[:32]}{'.dll' if os.name == 'nt' else '.so'}"
-    if not _is_whole(library):
-        with _one_builder(library):
-            if not _is_whole(library):
-                _compile(source, library)
+    name = f"{key.hexdigest()[:32]}{'.dll' if os.name == 'nt' else '.so'}"
+    # A cache that cannot be written may still hold it.
+    if _is_whole(library := _chosen_folder() / name):
+        return library
+    with _one_builder(library := cache_folder() / name):
+        if not _is_whole(library):
+            _compile(source, library, command)
     return library
 
 
 def _is_whole(library: Path) -> bool:
     """Loading a truncated library kills the process, so its checksum comes first."""
-    checksum = library.with_suffix(".sha256")
-    return library.exists() and checksum.exists() and checksum.read_bytes() == _digest(library)
+    try:
+        return library.with_suffix(".sha256").read_bytes() == _digest(library)
+    except OSError:
+        return False
 
 
 @contextlib.contextmanager
@@ -113,11 +140,13 @@ def _one_builder(library: Path) -> Iterator[None]:
         yield
 
 
-def _compile(source: str, library: Path) -> None:
+def _compile(source: str, library: Path, command: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory(dir=library.parent) as folder:
         text, built, digest = (Path(folder, name) for name in ("kernel.cpp", library.name, "sum"))
         text.write_text(source, encoding="utf-8")
-        _run([*find_compiler(), *FLAGS, *target_flags(), str(text), "-o", str(built)])
+        _run([*command, *FLAGS, str(text), "-o", str(built)])
+        if not built.exists():
+            raise BackendError(f"the C++ compiler {command[0]} wrote nothing")
         digest.write_bytes(_digest(built))
         built.replace(library)
         digest.replace(library.with_suffix(".sha256"))

@@ -71,13 +71,13 @@ def _describe(environment: tuple[str | None, ...]) -> str:
 
 
 def run(job: Job, threads: int | None = None) -> Array:
-    library, packed = load(job.variant), job.pack()
+    library, workers = load(job.variant), threads or available_threads()
+    block = min(BLOCK, 16 * max(1, job.cases // (64 * workers)))
+    packed = job.grouped(block).pack()
     # Rows a power of two apart would all fall into the same few sets of the cache.
     pitch = job.cases if job.cases <= BLOCK else 16 * (-(-job.cases // 16) | 1)
     outputs = np.empty((job.output_rows, pitch), job.variant.precision)[:, : job.cases]
     pointers = [array.ctypes.data for array in (*packed, outputs)]
-    workers = threads or available_threads()
-    block = min(BLOCK, 16 * max(1, job.cases // (64 * workers)))
     following, stop = ctypes.c_longlong(0), ctypes.c_int(0)
 
     def work() -> None:

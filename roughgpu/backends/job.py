@@ -48,6 +48,11 @@ class Job:
     fields: dict[str, Track] = field(default_factory=dict)
 
     @property
+    def input_rows(self) -> int:
+        """Of the fields that differ from case to case."""
+        return sum(len(one.values) for one in self.fields.values() if one.values.shape[1] != 1)
+
+    @property
     def output_rows(self) -> int:
         return layout.output_rows(self.variant.kernel, self.options, self.variant.pipe)
 
@@ -85,6 +90,19 @@ class Job:
         count = len(range(self.cases)[cases] if isinstance(cases, slice) else cases)
         fields = {name: track.take(cases) for name, track in self.fields.items()}
         return replace(self, cases=count, options=dict(self.options), fields=fields)
+
+    def grouped(self, window: int) -> Job:
+        """Like cases side by side, so that the lanes of a vector or a warp stay in step. Each case
+        moves within its `window` of neighbours, and writes its results to where it came from."""
+        if "likeness" not in self.fields or self.rows("likeness").size < 2:
+            return self
+        keys = np.full(-(-self.cases // window) * window, np.inf, np.float32)
+        keys[: self.cases] = self.number("likeness")
+        moves = np.argsort(keys.reshape(-1, window)) - np.arange(window)
+        moves = moves.ravel()[: self.cases]
+        job = self.take(np.arange(self.cases) + moves)
+        job.put(home=moves)
+        return job
 
     def pack(self) -> Packed:
         precision = self.variant.precision

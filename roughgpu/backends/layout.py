@@ -36,7 +36,7 @@ FIELDS: Final = [
     "start_thickness", "start_friction", "start_excess", "start_heat_reach", "start_profile",
     # Resolution and requests
     "wall_spacing", "edge_sharpness", "step_tolerance", "tolerance",
-    "positions", "profile_positions", "position_scale", "arguments",
+    "positions", "profile_positions", "position_scale", "arguments", "home",
 ]  # fmt: skip
 # The settings hold the options, and then these for each field.
 ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,11 +22,11 @@ from roughgpu.study.results.outputs import check_free, replacing
 
 
 def show_statistics(
-    store: Any, names: list[str] | None, plot: Path | None, overwrite: bool, **options: Any
+    store: Any, names: list[str] | None, plot: Path | None, overwrite: bool, statistics: Any
 ) -> None:
     from concurrent.futures import ThreadPoolExecutor
 
-    from roughgpu.study.results.statistics import main_variables, statistics
+    from roughgpu.study.results.statistics import main_variables
 
     for name in names or []:
         if name.startswith("profile_"):
@@ -33,9 +34,7 @@ def show_statistics(
                 f"{name} does not fit a table. Use roughgpu.statistics from Python."
             )
     with ThreadPoolExecutor(2) as pool:
-        pending = pool.map(
-            lambda name: statistics(store, name, **options), names or main_variables(store)
-        )
+        pending = pool.map(lambda name: statistics(store, name), names or main_variables(store))
         # Matplotlib loads meanwhile.
         from roughgpu.study.results import plots
         from roughgpu.study.results.summary import band_table
@@ -66,7 +65,8 @@ def stats(
     if plot:
         check_free(plot, overwrite, picture=True)
     options = {"quantiles": sorted(quantile or (0.05, 0.5, 0.95)), "thresholds": threshold or ()}
-    show_statistics(rg.open_store(store), variables, plot, overwrite, **options)
+    statistics = functools.partial(rg.statistics, **options)
+    show_statistics(rg.open_store(store), variables, plot, overwrite, statistics)
 
 
 def report(store: Store, output: Output = None, overwrite: Overwrite = False) -> None:

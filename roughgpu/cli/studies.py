@@ -71,17 +71,22 @@ def check(
     say(f"Estimated disk space: {cost.bytes / 1e6:,.1f} MB before compression.")
 
 
-def _run(study: Any, output: Path, overwrite: bool, **options: Any) -> Any:
+def _run(
+    study: Any, output: Path, overwrite: bool, scheduler: Any, observe: Any = None, **options: Any
+) -> Any:
     """Runs the study, and returns its store and the name for its plot."""
-    from roughgpu.study.running.store import is_resumable
+    from roughgpu.study.running.batches import plan
+    from roughgpu.study.running.run import run_task
+    from roughgpu.study.running.store import is_resumable, is_store
+    from roughgpu.study.running.workers import Task
 
     plot = output.with_name(f"{output.name.removesuffix('.zarr')}.png")
-    if is_resumable(output) or not output.exists():
+    if not is_store(output):  # otherwise the plot is the store's own
         check_free(plot, overwrite)
-    began = time.perf_counter()
+    task, began = Task(study, plan(study), **options), time.perf_counter()
     try:
         with progress_bar() as progress:
-            store = rg.run_study(study, output, overwrite=overwrite, progress=progress, **options)
+            store = run_task(task, output, scheduler, overwrite, progress, observe)
     except (KeyboardInterrupt, OSError):
         if is_resumable(output):
             complain(
@@ -106,12 +111,20 @@ def run(
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Run a study into a Zarr store, or finish an unfinished run."""
-    options = {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}
-    store, plot = _run(
-        _loaded(study, samples=samples), output or Path(f"{study.stem}.zarr"), overwrite, **options
+    """Run a study into a Zarr store, finish an unfinished run, or mend a damaged store."""
+    from roughgpu.backends.choice import choose_backend
+    from roughgpu.study.results.running import Running
+
+    loaded, output = _loaded(study, samples=samples), output or Path(f"{study.stem}.zarr")
+    here = choose_backend("numpy") if scheduler else choose_backend(backend, threads, device)
+    if here.name == "cuda":
+        here = choose_backend("cuda", device=device, on_device=True)
+    running, options = (
+        Running(loaded.design, here),
+        {"backend": backend, "threads": threads, "device": device},
     )
-    show_statistics(store, None, plot, overwrite)
+    store, plot = _run(loaded, output, overwrite, scheduler, running.add, **options)
+    show_statistics(store, None, plot, True, running.statistics)
 
 
 def rerun(
@@ -154,7 +167,7 @@ def sensitivity(
     for found in indices:
         show_table(summary.sobol_table(found))
     if indices:
-        with replacing(plot, overwrite) as partial:
+        with replacing(plot, True) as partial:
             plots.sobol_bars(indices).savefig(partial)
         say(f"\nWrote {plot}")
 

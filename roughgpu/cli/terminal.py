@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+QUIET_SECONDS = 15
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 Store = Annotated[Path, typer.Argument(metavar="OUT.zarr", help="A finished study's store.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write.")]
@@ -55,11 +58,11 @@ def show_outcomes(counts: dict[str, int]) -> None:
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line for every tenth in a log."""
+    """A bar on a terminal. A log gets a line for every tenth, and at least every 30 s."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console, tenths = Console(stderr=True), set[int]()
+    console, tenths = Console(stderr=True), dict[int, float]()
     with Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
@@ -70,8 +73,9 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
         def update(done: int, total: int) -> None:
             bar.update(task, completed=done, total=total)
-            if not console.is_terminal and 10 * done // total not in tenths:
-                tenths.add(10 * done // total)
+            quiet = time.monotonic() - tenths.get(10 * done // total, -math.inf)
+            if not console.is_terminal and quiet > QUIET_SECONDS:
+                tenths[10 * done // total] = time.monotonic()
                 complain(f"Solved {done:,} of {total:,} cases ({done / total:.0%})")
 
         yield update

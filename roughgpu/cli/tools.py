@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import roughgpu as rg
-from roughgpu.cli.terminal import Overwrite, say, show_table
+from roughgpu.cli.terminal import Device, Overwrite, say, show_table
 from roughgpu.core.errors import BackendError
 from roughgpu.study.results.outputs import check_free, replacing
 
@@ -102,3 +102,37 @@ def info() -> None:
         except BackendError as error:
             say(f"  {name:6} not available: {error}")
     say(f"auto takes {working[0]}. Compiled kernels are kept in {compiler.cache_folder()}")
+
+
+def benchmark(device: Device = None) -> None:
+    """Check that the back ends agree, and time them. It takes about a minute."""
+    import platform
+
+    from roughgpu.backends.choice import choose_backend
+    from roughgpu.validation import benchmark
+
+    choose_backend("auto", device=device)
+    backends = benchmark.working_backends(device)
+    say(f"roughgpu {rg.__version__}, Python {platform.python_version()}, {platform.platform()}")
+    for name, text in backends.items():
+        say(f"  {name:6} {text}")
+    if "cuda" in backends:
+        rates = benchmark.tune(device)
+        cells = [
+            [str(warps or "all that fit"), f"{rate:,.0f}", "kept" * (rate == max(rates.values()))]
+            for warps, rate in rates.items()
+        ]
+        show_table(("Resident warps on each multiprocessor", ["warps", "plates/s", ""], cells))
+    else:
+        say("  cuda   not measured; `roughgpu info` says why")
+    rows = list(benchmark.rows(list(backends), device))
+    cells = [
+        [row.job, row.backend, f"{row.rate:,.0f}"]
+        + [f"{row.difference:.1e} from {row.reference}" if row.reference else "-"]
+        + [("agrees" if row.agrees else "DIFFERS") if row.reference else ""]
+        for row in rows
+    ]
+    header = ["job", "back end", "cases/s", "largest difference", "parity"]
+    show_table(('At "standard" in float32, from end to end', header, cells))
+    if not all(row.agrees for row in rows):
+        raise BackendError("The back ends differ. Please send us this table.")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,3 +24,41 @@ def mixed(*keys: Any) -> Array:
 
 def uniform(*keys: Any) -> Array:
     return (mixed(*keys) >> np.uint64(11)) * 2.0**-53
+
+
+class _Seeded(np.random.bit_generator.ISeedSequence):
+    def __init__(self, state: Array) -> None:
+        self.state = state
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint64) -> Array:
+        return self.state
+
+
+def _hasher(constant: int, factor: int) -> Callable[[Array], Array]:
+    def hashed(word: Array) -> Array:
+        nonlocal constant
+        word, constant = word ^ np.uint32(constant), constant * factor % 2**32
+        word = word * np.uint32(constant)
+        return word ^ word >> 16
+
+    return hashed
+
+
+def _states(seeds: Array) -> Array:
+    """What NumPy's SeedSequence makes of each seed. One at a time, it takes most of a case's time."""
+    into, out_of = _hasher(0x43B0D7E5, 0x931E8875), _hasher(0x8B51F9DD, 0x58F38DED)
+    pool = [into(word.astype(np.uint32)) for word in (seeds, seeds >> 32, 0 * seeds, 0 * seeds)]
+    for source, target in itertools.permutations(range(4), 2):
+        word = np.uint32(0xCA01F9DD) * pool[target] - np.uint32(0x4973F715) * into(pool[source])
+        pool[target] = word ^ word >> 16
+    words = np.stack([out_of(word) for word in pool * 2], axis=1)
+    return words.astype("<u4").view("<u8").astype(np.uint64)
+
+
+def standard_normals(seeds: Array, count: int) -> Array:
+    """For each seed, the first numbers of NumPy's default generator."""
+    drawn = np.empty((len(seeds), count))
+    for state, row in zip(_states(seeds), drawn, strict=True):
+        seeded: Any = _Seeded(state)
+        np.random.Generator(np.random.PCG64(seeded)).standard_normal(out=row)
+    return drawn

@@ -65,7 +65,10 @@ class Track:
         return replace(self, values=self.values * factor + shift)
 
     def take(self, cases: Array | slice) -> Track:
-        return self if self.values.shape[1] == 1 else replace(self, values=self.values[:, cases])
+        if self.values.shape[1] == 1:
+            return self
+        taken = self.values[:, cases] if isinstance(cases, slice) else self.values.take(cases, 1)
+        return replace(self, values=taken)
 
     def largest(self) -> Array:
         """The largest magnitude in each case. No piece overshoots its ends."""

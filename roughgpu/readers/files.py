@@ -19,6 +19,16 @@ _MARKS = {
 }  # fmt: skip
 
 
+def _as_windows(error: Any) -> tuple[str, int]:
+    """A byte that is not UTF-8 is Windows-1252, or Latin-1 in the five places where that has none.
+    The UTF-8 around it stays as it is."""
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("roughgpu.windows", _as_windows)
+
+
 @contextlib.contextmanager
 def reading(path: Any, limit: int) -> Iterator[Path]:
     """Checks the file, and puts its name in front of any error in reading it."""
@@ -60,9 +70,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except LookupError:
         raise InputError(f"there is no encoding {encoding!r}. Try, for example, cp1252.") from None
     except UnicodeError as error:
-        if encoding or found != "utf-8":
+        if encoding or not found.startswith("utf-8"):
             raise InputError(f"it is not valid {found}, or it is truncated ({error}).") from None
-        text, assumed = data.decode("cp1252", "replace"), True
+        text, assumed = data.decode("utf-8", "roughgpu.windows"), True
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), assumed
 

@@ -24,6 +24,8 @@ from roughgpu.surfaces.sections import element_conductance
 
 # A march may try this many steps for each of a plate's, and this many more for each knot.
 PLATE_STEPS, KNOT_STEPS = 60, 3
+# Only for the order of the cases. A tenth less speed at the end counts as much as any roughness.
+SMOOTH_HEIGHT, RETARDATION_WEIGHT = 1e-7, 100
 
 
 @dataclass(frozen=True)
@@ -173,8 +175,17 @@ def pack_march(
     pack_surface(job, geometry, fluid.prandtl)
     _pack_transition(job, flow)
     _pack_knots(job)
+    job.put(likeness=_likeness(job, stream))
     set_grid(job, resolution)
     return job
+
+
+def _likeness(job: Job, stream: Stream) -> Array:
+    """Cases that are close in this take similar steps: first by how far they are retarded, then by
+    their roughness and length in wall units."""
+    height = job.fields["height"].largest() if "height" in job.fields else 0.0
+    size = np.log((height + SMOOTH_HEIGHT * stream.flow.length) / job.rows("wall_spacing")[0])
+    return size + RETARDATION_WEIGHT * stream.velocity.values[-1] / stream.velocity.largest()
 
 
 def _pack_knots(job: Job) -> None:

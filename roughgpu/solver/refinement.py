@@ -37,17 +37,16 @@ def refined(
     outputs = march(job, level)
     if level >= resolution.finest_level:
         return outputs
-    grid, worst = _errors(outputs, backend)
+    grid, steps = _errors(outputs, backend)
     doubted = level > 1 and job.variant.model == Model.ELEMENTS
     share = ramp(grid * (ONCE_REFINED if doubted else 1) / resolution.error, FINER_FROM, FINER_TO)
     # A finer grid also mends most marches that fail, or that cannot meet their steps' tolerance.
-    share[worst > resolution.error] = 1
+    share[steps > resolution.error] = 1
     if len(cases := np.flatnonzero(share)):
         finer = refined(march, job.take(cases), resolution, backend, 2 * level)
         # Where the finer march went worse, the coarser one stands, with its own estimates.
-        better = np.flatnonzero(
-            _errors(finer, backend)[1] <= np.maximum(worst[cases], resolution.error)
-        )
+        before = np.maximum(np.maximum(grid[cases], steps[cases]), resolution.error)
+        better = np.flatnonzero(np.maximum(*_errors(finer, backend)) <= before)
         cases, finer = cases[better], finer[:, better]
         partly = np.flatnonzero(share[cases] < 1)
         finer[:, partly] = _blend(
@@ -58,11 +57,11 @@ def refined(
 
 
 def _errors(outputs: Any, backend: Backend) -> tuple[Array, Array]:
-    """The grid's estimated error, and the larger of that and the steps', infinite for a failure."""
+    """The estimated errors of the grid and of the steps. The second is infinite for a failure."""
     status, grid, steps = (
         backend.to_host(outputs[row]) for row in (STATUS, GRID_ERROR, STEP_ERROR)
     )
-    return grid, np.where(status == Status.NOT_CONVERGED, np.inf, np.maximum(grid, steps))
+    return grid, np.where(status == Status.NOT_CONVERGED, np.inf, steps)
 
 
 def _blend(coarse: Any, fine: Any, share: Array, backend: Backend) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array, Number
 from roughgpu.core.checks import as_array, as_seeds, check_range, common_count, one_number, require
+from roughgpu.core.counters import standard_normals
 from roughgpu.core.errors import InputError, choose
-from roughgpu.surfaces.base import LEVELS, Shape, Surface
+from roughgpu.surfaces.base import DRAG_POWER, HEAT_POWER, LEVELS, Shape, Surface
 from roughgpu.surfaces.sections import section
 from roughgpu.surfaces.sliced import LEVEL_SHARES, Irregular, Slices, sums
 
@@ -26,6 +28,8 @@ SHAPES: dict[str, tuple[Shape, float | None]] = {
 # Touching circles cover 0.907 of the plane.
 MOST_BLOCKED = 0.912
 GROUP_ELEMENTS = 2**15
+# Similar elements are interpolated between this many even sizes, up to the largest.
+SIZES = 512
 
 
 def _heights(shape: str, diameter: Array, height: Array | None) -> Array:
@@ -58,6 +62,28 @@ def _tabulate(shape: str, diameter: Array, height: Array, area: Array, crest: Ar
         _, count, width = section(SHAPES[shape][0], lengths, np.empty(0), share * crest[case])
         rows.append([np.bincount(case, row, len(crest)) / area for row in sums(count, width)])
     return np.array(rows).T
+
+
+@functools.cache
+def _table_by_size(shape: str) -> Array:
+    """The flat table of one element of each size, where the largest is 1 high and 1 wide."""
+    size = np.linspace(0, 1, SIZES + 1)[None]
+    ratio, one = SHAPES[shape][1] or 1.0, np.ones(SIZES + 1)
+    return _tabulate(shape, size, ratio * size, one, ratio * one).reshape(SIZES + 1, -1)
+
+
+def _tabulate_similar(shape: str, sizes: Array, widest: Array, area: Array) -> Array:
+    """The same for elements whose `sizes`, shaped (case, element), are shares of the largest."""
+    from scipy import sparse
+
+    place = sizes * SIZES
+    below = np.minimum(place.astype(np.int32), SIZES - 1)
+    entries = np.hstack([below + 1 - place, place - below]), np.hstack([below, below + 1])
+    starts = np.arange(len(sizes) + 1) * 2 * sizes.shape[1]
+    # A sparse product adds each case's terms in their own order, whatever the batch.
+    shares = sparse.csr_array((*map(np.ravel, entries), starts), (len(sizes), SIZES + 1))
+    scale = np.exp(np.log(widest)[:, None] * [2, DRAG_POWER, HEAT_POWER]) / area[:, None]
+    return (shares @ _table_by_size(shape)).reshape(-1, 3, LEVELS) * scale[..., None]
 
 
 def _checked(crest: Array, tables: Array, fix: str) -> Slices:
@@ -174,14 +200,15 @@ def random_population(
     for first in range(0, cases, size):
         group = slice(first, first + size)
         own = {name: np.broadcast_to(value, cases)[group] for name, value in values.items()}
-        normal = np.array(
-            [np.random.default_rng(key).standard_normal(elements) for key in own["seed"]]
-        ).T
-        variance = np.log1p(own["spread"] ** 2)
+        normal = standard_normals(own["seed"], elements)
+        variance = np.log1p(own["spread"] ** 2)[:, None]
         sizes = np.exp(np.sqrt(variance) * normal - variance / 2)
-        crest[group] = own["height"] * sizes.max(axis=0)
-        area = elements * own["spacing"] ** 2
-        tables[group] = _tabulate(
-            shape, sizes * own["diameter"], sizes * own["height"], area, crest[group]
-        )
+        largest, area = sizes.max(axis=1), elements * own["spacing"] ** 2
+        crest[group] = own["height"] * largest
+        if shape == "segment":  # its outline changes with its height over its diameter
+            lengths = sizes.T * own["diameter"], sizes.T * own["height"]
+            tables[group] = _tabulate(shape, *lengths, area, crest[group])
+        else:
+            widest = largest * own["diameter"]
+            tables[group] = _tabulate_similar(shape, sizes / largest[:, None], widest, area)
     return _checked(crest, tables, "widen the spacing, or reduce the diameter or the spread")

@@ -15,9 +15,11 @@ from cupy_stand_in import DeviceArray
 from random_cases import plates
 
 import roughgpu as rg
-from roughgpu.backends import cuda
+from roughgpu.backends import cuda, tuning
 from roughgpu.backends.job import Job, Variant
 from roughgpu.backends.layout import Kernel
+from roughgpu.cli import tools
+from roughgpu.validation import benchmark
 
 X = [0.5, 2.4]
 CASES = plates("spheres", 150)
@@ -68,7 +70,7 @@ def test_results_can_stay_on_a_second_device(stand_in):
     stand_in()
     hull = plate(length=200.0, velocity=8.0, fluid=dataclasses.replace(WATER, prandtl=[7.0, 90.0]))
     kept = rg.solve(hull, [200.0, 50.0], device=1, on_device=True)
-    assert kept.cf.data.device == 1
+    assert kept.cf.data.device.id == 1
     np.testing.assert_array_equal(kept.cf.data.get(), rg.solve(hull, [200.0, 50.0]).cf)
 
 
@@ -182,3 +184,61 @@ def test_the_gpu_benchmark_runs_and_finds_parity(stand_in):
     stand_in()
     figures = list(gpu_speed.figures(128))
     assert len(figures) == 6 and not any(figure.missed for figure in figures)
+
+
+def test_results_too_large_to_pin_give_the_same_bits(stand_in, monkeypatch):
+    stand_in(reported=1_000_000)
+    whole = rg.solve(CASES, X)
+    monkeypatch.setattr(cuda, "PINNED_RESULT_BYTES", 0)
+    xr.testing.assert_equal(rg.solve(CASES, X), whole)
+
+
+def test_statistics_of_results_on_a_device_are_gathered_there(stand_in):
+    cupy, cases = stand_in(), plates("hemispheres", 50)
+    kept = rg.solve(cases, X, device=1, on_device=True)
+    expected = rg.statistics(rg.solve(cases, X), thresholds=[0.005])
+    xr.testing.assert_allclose(rg.statistics(kept, thresholds=[0.005]), expected)
+    with cupy.cuda.Device(1):
+        many = cupy.asarray(np.random.default_rng(0).random((500_000, 2), np.float32))
+    cupy.fetched = 0
+    median = rg.statistics(xr.Dataset({"cf": (("case", "x"), many)})).quantiles.sel(quantile=0.5)
+    assert abs(median - 0.5).max() < 0.005 and cupy.fetched < many.nbytes / 4
+
+
+@pytest.fixture
+def quick_benchmark(monkeypatch, tmp_path):
+    monkeypatch.setattr(tuning, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(benchmark, "COMPARED_CASES", 2)
+    monkeypatch.setattr(benchmark, "MOST_CASES", 8)
+
+
+def test_the_benchmark_command_remembers_the_best_residency(
+    stand_in, quick_benchmark, monkeypatch, capsys
+):
+    cupy = stand_in()
+
+    def seconds(work):
+        """On this device two blocks, which are four warps, are the fastest."""
+        work()
+        claimed = cupy.launches[-1].shared_bytes
+        return 1 if claimed and 164 * 1024 // (claimed + 1024) == 2 else 2
+
+    monkeypatch.setattr(benchmark, "_seconds", seconds)
+    tools.benchmark()
+    assert capsys.readouterr().out.count("agrees") == 6
+    assert tuning.resident_warps("The host") == 4 and seconds(lambda: rg.solve(plate(), X)) == 1
+
+
+def test_the_benchmark_command_fails_on_a_device_that_is_wrong(
+    stand_in, quick_benchmark, monkeypatch
+):
+    stand_in()
+    source = cuda.source
+    monkeypatch.setattr(
+        cuda,
+        "source",
+        lambda job: source(job).replace("2.0 * exponential(at(", "2.1 * exponential(at("),
+    )
+    monkeypatch.setattr(benchmark, "jobs", lambda count: {"plate": plates("hemispheres", count)})
+    with pytest.raises(rg.BackendError, match="differ"):
+        tools.benchmark()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import importlib
+import io
 import itertools
 import json
 import zipfile
@@ -72,7 +73,9 @@ def _csv(source: Source, path: Path) -> None:
 def _npz(source: Source, path: Path) -> None:
     whole = {str(name): source.first[name].values for name in source.first.coords if name != "case"}
     with zipfile.ZipFile(path, "w") as archive:
-        for name, values in (whole | {"description": np.array(source.description())}).items():
+        # A table's own column keeps its name.
+        key = "roughgpu.description" if "description" in source.names() else "description"
+        for name, values in (whole | {key: np.array(source.description())}).items():
             with archive.open(f"{name}.npy", "w") as stream:
                 np.lib.format.write_array(stream, values)
         for name in source.names():
@@ -92,9 +95,40 @@ def _npz(source: Source, path: Path) -> None:
                     stream.write(source.part(block)[name].values.astype(dtype).tobytes())
 
 
+class _Patient(io.FileIO):
+    """HDF5 crashes when it closes a file after a failed write. So failures are kept from it."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = whole = memoryview(data).cast("B")
+        try:
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return size or 0
+
+
 def _netcdf(source: Source, path: Path) -> None:
+    with _Patient(path, "w+") as stream:
+        try:
+            _write_netcdf(source, stream)
+        finally:  # anything else that went wrong followed from this
+            if stream.failure:
+                raise stream.failure
+
+
+def _write_netcdf(source: Source, stream: _Patient) -> None:
     netcdf, hdf = _optional("h5netcdf", "netcdf"), _optional("h5py", "netcdf")
-    with netcdf.File(path, "w") as file:
+    with netcdf.File(stream, "w") as file:
         file.dimensions = dict(source.store.sizes)
         file.attrs.update(
             {
@@ -109,7 +143,7 @@ def _netcdf(source: Source, path: Path) -> None:
             made.attrs.update(variable.attrs)
             if "case" not in variable.dims:
                 made[:] = variable.values
-        for block in blocks(source.store):
+        for block in itertools.takewhile(lambda _: not stream.failure, blocks(source.store)):
             part = source.part(block)
             for name in source.names():
                 file[name][block] = (

@@ -6,20 +6,27 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import stats
+from scipy import sparse, stats
 
 from roughgpu.backends.choice import choose_backend
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
-from roughgpu.study.results.passes import group_sums
 from roughgpu.study.results.statistics import labelled_like, numeric_variable
 from roughgpu.study.running.batches import plan, solve_values
 from roughgpu.study.running.store import blocks, design_of, open_store
+from roughgpu.study.sampling.designs import Design
 from roughgpu.study.sampling.study import load_study
 
 RELATIVE_STEP = 1e-3
 # A wall's temperature matters by its difference from the stream's, which may be small.
 TEMPERATURE_STEP = 1e-5
+
+
+def _group_sums(design: Design, cases: Array, values: Array) -> Array:
+    """Rows of `values` summed within each independent group."""
+    groups, count = design.groups(cases)
+    starts = np.arange(len(cases) + 1)
+    return sparse.csc_array((np.ones(len(cases)), groups, starts), (count, len(cases))) @ values
 
 
 def _indices(sums: Array) -> Array:
@@ -61,7 +68,7 @@ def sobol_indices(store: Any, variable: str = "cf", *, confidence: float = 0.95)
                 change**2,
             ]
         )
-        sums = sums + group_sums(design, cases, terms.reshape(len(cases), -1)).reshape(
+        sums = sums + _group_sums(design, cases, terms.reshape(len(cases), -1)).reshape(
             -1, *terms.shape[1:]
         )
     total, groups = sums.sum(axis=0), len(sums)

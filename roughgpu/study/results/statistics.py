@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,14 @@ from scipy import stats
 
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array, require
+from roughgpu.core.counters import uniform
 from roughgpu.core.errors import InputError, suggest
 from roughgpu.core.status import OutsideRange, Status
-from roughgpu.study.results.passes import Passes
+from roughgpu.study.results.tally import KNOWN_RANKS, Tally, to_host
 from roughgpu.study.running.store import blocks, design_of, open_store
+from roughgpu.study.sampling.designs import Design
+
+QUANTILES, CONFIDENCE = (0.05, 0.5, 0.95), 0.95
 
 
 def outcomes(store: Any) -> dict[str, int]:
@@ -24,19 +29,21 @@ def outcomes(store: Any) -> dict[str, int]:
     for block in blocks(store["status"]):
         part = store.isel(case=block)
         status, flags = part["status"].values, part["outside_range"].values
-        counts.update({member.name.lower(): int((status == member).sum()) for member in Status})
+        counts.update(
+            {member.name.lower(): np.count_nonzero(status == member.value) for member in Status}
+        )
         counts.update(
             {
-                f"flagged: {str(flag.name).lower()}": int((flags & flag > 0).sum())
+                f"flagged: {str(flag.name).lower()}": np.count_nonzero(flags & flag.value)
                 for flag in OutsideRange
             }
         )
         if (
-            len(invalid := np.flatnonzero(status == Status.INVALID_INPUT))
+            len(invalid := np.flatnonzero(status == Status.INVALID_INPUT.value))
             and "invalid_reason" in part
         ):
             counts.update(f"invalid: {reason}" for reason in part["invalid_reason"][invalid].values)
-    return {name: count for name, count in counts.items() if count or ":" not in name}
+    return {name: int(count) for name, count in counts.items() if count or ":" not in name}
 
 
 def numeric_variable(store: xr.Dataset, name: str) -> xr.DataArray:
@@ -71,7 +78,7 @@ def half_width(sums: Array, counts: Array, confidence: float) -> Array:
 
 def _at_ranks(ranks: list[tuple[Array, Array]], shares: Array) -> Array:
     return np.transpose([
-        np.interp(share * rank[-1], rank, edge) if len(rank) else share * np.nan
+        np.interp(share * rank[-1], rank, edge)
         for (edge, rank), share in zip(ranks, shares.T, strict=True)
     ])  # fmt: skip
 
@@ -91,9 +98,9 @@ def statistics(
     store: Any,
     variable: str = "cf",
     *,
-    quantiles: Sequence[float] = (0.05, 0.5, 0.95),
+    quantiles: Sequence[float] = QUANTILES,
     thresholds: Sequence[float] = (),
-    confidence: float = 0.95,
+    confidence: float = CONFIDENCE,
 ) -> xr.Dataset:
     """Mean, standard deviation, quantiles and exceedance probabilities, each with an interval.
 
@@ -108,9 +115,35 @@ def statistics(
     )
     require((shares >= 0) & (shares <= 1), "A quantile", shares, "give a share from 0 to 1")
     require(0 < confidence < 1, "confidence", confidence, "give a share, such as 0.95")
-    passes = Passes(data, design_of(store))
-    history, marks, origin, sample = passes.moments()
-    ranks, (counts, first, second) = passes.ranks(sample), history[-1]
+    design, stored = design_of(store), data.variable._data
+    with stored.device if hasattr(stored, "__cuda_array_interface__") else contextlib.nullcontext():
+        tally = Tally(design, _sample(data, design), shares, limits)
+        for first, values in _chunks(data):
+            tally.add(first, values)
+    return summarised(tally, data, confidence)
+
+
+def _chunks(data: xr.DataArray) -> Iterator[tuple[int, Any]]:
+    for block in blocks(data):
+        values = data.variable[block].compute().data
+        yield block.start, values.reshape(block.stop - block.start, -1)
+
+
+def _sample(data: xr.DataArray, design: Design) -> Array:
+    """The first cases of a random design are a fair sample. A grid or a table may be sorted."""
+    if design.is_random:
+        return to_host(data.variable[:KNOWN_RANKS].compute().data).reshape(-1, data[0].size)
+    parts = []
+    for first, values in _chunks(data):
+        drawn = uniform(2, first + np.arange(len(values))) * design.samples < KNOWN_RANKS
+        parts.append(to_host(values[np.flatnonzero(drawn)]))
+    return np.concatenate(parts)
+
+
+def summarised(tally: Tally, data: xr.DataArray, confidence: float) -> xr.Dataset:
+    history, origin, total = np.cumsum(tally.sums, axis=0), tally.origin, tally.design.samples
+    ranks, (counts, first, second) = tally.ranks(), history[-1]
+    shares, limits, marks, above = tally.shares, tally.thresholds, tally.marks, tally.above
     with np.errstate(all="ignore"):
         count = counts.sum(axis=0)
         running = origin + history[:, 1].sum(axis=1) / history[:, 0].sum(axis=1)
@@ -123,8 +156,6 @@ def statistics(
         )
         wanted = shares[:, None] + np.zeros_like(count)
         found = _at_ranks(ranks, wanted)
-        levels = np.vstack([found, limits[:, None] + np.zeros_like(count)])
-        above = passes.above(levels)
         width, exceeding = (
             half_width(above, counts[:, None], confidence),
             above.sum(axis=0)[len(shares) :],
@@ -132,7 +163,7 @@ def statistics(
         signs = np.array([-1, 1])
         results: dict[str, tuple[tuple[str, ...], Any]] = {
             "count": ((), count.astype(int)),
-            "missing": ((), passes.total - count.astype(int)),
+            "missing": ((), total - count.astype(int)),
             "mean": ((), running[-1]),
             "mean_interval": (("end",), [running[-1] + sign * widths[-1] for sign in signs]),
             "std": ((), np.sqrt(np.maximum(variance, 0))),
@@ -153,7 +184,7 @@ def statistics(
             ),
             "exceedance_bounds": (
                 ("end", "threshold"),
-                [exceeding / passes.total, 1 - (count - exceeding) / passes.total],
+                [exceeding / total, 1 - (count - exceeding) / total],
             ),
             "running_mean": (("samples",), running),
             "running_half_width": (("samples",), widths),

@@ -37,9 +37,9 @@ def flows(study: Study, values: Values, reasons: Array) -> Iterator[tuple[Array,
     kinds = (
         np.unique(chosen, axis=1, return_inverse=True)[1].ravel()
         if chosen
-        else np.zeros(len(reasons))
+        else np.zeros(len(reasons), int)
     )
-    for kind in np.unique(kinds):
+    for kind in range(int(kinds.max(initial=0)) + 1):
         places = np.flatnonzero(kinds == kind)
         while len(places):
             # With two cases, a fault of one case can be told from a fault of the study.
@@ -130,7 +130,7 @@ def solve_values(
     # Where the kind of surface is sampled, profiles are padded to the most nodes that any has.
     padded = request is not None and any(one.options for one in study.varying)
     result = _merged(parts, count, usual.nodes(Model.ELEMENTS) if padded else None)
-    if (reasons != "").any():
+    if sum(len(places) for places, _ in parts) < count:
         result["status"].values[reasons != ""] = Status.INVALID_INPUT
         result["invalid_reason"] = ("case", reasons, attributes("invalid_reason"))
     return result

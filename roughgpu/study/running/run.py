@@ -11,42 +11,22 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-import zarr
 
 from roughgpu.backends.choice import choose_backend
 from roughgpu.core.errors import InputError
 from roughgpu.core.status import OutsideRange, Status
 from roughgpu.core.version import __version__
-from roughgpu.solver.pack_march import Request
-from roughgpu.solver.resolution import RESOLUTIONS
 from roughgpu.study.running import workers
 from roughgpu.study.running.batches import plan, solve_cases
-from roughgpu.study.running.store import Writer, locked, open_store
+from roughgpu.study.running.store import open_store, open_unchecked
+from roughgpu.study.running.writer import Writer, earlier_run, locked, replace_cases
 from roughgpu.study.sampling.study import Study, load_study
-from roughgpu.surfaces.base import Model
 
-# Cases in a chunk: about a second's work, and no more bytes than this.
-CHUNK_CASES = {"cuda": 2**18, "cpu": 2**16, "numpy": 2**9}
-CHUNK_BYTES = 2**26
+# Called with the first case's number and the results of each new chunk.
+Observer = Callable[[int, xr.Dataset], object]
 
 
-def _chunk_size(study: Study, request: Request | None, backend: str) -> int:
-    values = 1000
-    if request is not None:
-        nodes = RESOLUTIONS[study.settings.accuracy].nodes(Model.ELEMENTS)
-        values = 13 * len(request.positions) + 6 * nodes * len(request.profile_positions) + 10
-    fitting = (
-        CHUNK_BYTES
-        * (8 if backend == "cuda" else 1)
-        // (values * np.dtype(study.settings.precision).itemsize)
-    )
-    return min(
-        len(study),
-        study.settings.chunk or min(CHUNK_CASES[backend], 1 << max(fitting, 1).bit_length() - 1),
-    )
-
-
-def _provenance(study: Study, request: Request | None, backend: str) -> dict[str, Any]:
+def _provenance(study: Study, backend: str) -> dict[str, Any]:
     settings = study.settings
     return {
         "title": settings.title,
@@ -58,7 +38,6 @@ def _provenance(study: Study, request: Request | None, backend: str) -> dict[str
         "samples": len(study),
         "seed": settings.seed,
         "replicates": settings.replicates,
-        "chunk": _chunk_size(study, request, backend),
         "sampled_inputs": [one.variable for one in study.sampled],
         "study": study.text,
         "study_changes": json.dumps(study.changes, default=str),
@@ -80,47 +59,60 @@ def run_study(
     overwrite: bool = False,
     progress: Callable[[int, int], object] | None = None,
 ) -> xr.Dataset:
-    """Run a study file into a Zarr store, or finish a run that was cut short.
+    """Run a study file into a Zarr store, finish a run that was cut short, or recompute the
+    damaged part of a store.
 
     scheduler: a Dask scheduler's address, or a Client.
     progress: called with the cases done and their total.
     """
-    study, path = load_study(study, samples=samples), Path(output)
-    request = plan(study)
+    study = load_study(study, samples=samples)
+    task = workers.Task(study, plan(study), backend, threads, device)
+    return run_task(task, Path(output), scheduler, overwrite, progress)
+
+
+def run_task(
+    task: workers.Task,
+    path: Path,
+    scheduler: Any,
+    overwrite: bool,
+    progress: Callable[[int, int], object] | None,
+    observe: Observer | None = None,
+) -> xr.Dataset:
     with locked(path), workers.connected(scheduler) as client:
-        if client is None:
-            backend = workers.probe(backend, threads, device)[0]
-        else:
-            backend = workers.cluster_backend(client, backend, threads, device)
-        writer = Writer(path, _provenance(study, request, backend), overwrite)
-        task, chunks = workers.Task(study, request, backend, threads, device), writer.pending()
-        if client is None:
-            results = workers.here(task, chunks, writer.cases)
-        else:
-            results = workers.on_cluster(client, task, chunks, writer.cases)
+        task = workers.with_named_backend(task, client)
+        provenance = _provenance(task.study, task.backend)
+        if not (earlier := earlier_run(path, provenance, overwrite)):
+            provenance["chunk"] = workers.chunk_size(task, client)
+        writer = Writer(path, provenance, earlier)
+        results = workers.solved(task, client, writer.record.unlisted(), writer.cases)
         with contextlib.closing(results):
-            _write_all(writer, results, progress or (lambda done, total: None))
+            _write_all(writer, results, progress or (lambda done, total: None), observe)
         writer.finish()
-    return open_store(path)
+    return open_unchecked(path)
 
 
 def _write_all(
     writer: Writer,
     results: Iterator[tuple[int, xr.Dataset]],
     progress: Callable[[int, int], object],
+    observe: Observer | None,
 ) -> None:
     """One chunk is written while the next is solved."""
-    done, total = (
-        sum(len(writer.cases(chunk)) for chunk in writer.done),
-        writer.provenance["samples"],
-    )
+
+    def keep(chunk: int, result: xr.Dataset) -> None:
+        writer.write(chunk, result)
+        if observe:
+            observe(chunk * writer.provenance["chunk"], result)
+
+    total = writer.provenance["samples"]
+    done = sum(len(writer.cases(chunk)) for chunk in writer.record.files)
     progress(done, total)
     writing: Future[None] | None = None
     with ThreadPoolExecutor(1) as pool:
         for chunk, result in results:
             if writing:
                 writing.result()
-            writing = pool.submit(writer.write, chunk, result)
+            writing = pool.submit(keep, chunk, result)
             done += result.sizes["case"]
             progress(done, total)
         if writing:
@@ -150,9 +142,6 @@ def rerun_failed(
             if not len(cases := first + np.flatnonzero(failed)):
                 continue
             result = solve_cases(study, cases, request, chosen, rerun=True)
-            # The marks of failure go last, so a rerun that is cut short can be repeated.
-            for name in sorted(map(str, result), key=lambda name: name in part):
-                array = zarr.open_array(path / name, mode="r+")
-                array.oindex[cases] = result[name].values
+            replace_cases(path, first // size, cases, result)
             total += len(cases)
     return total

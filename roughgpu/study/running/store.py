@@ -1,189 +1,87 @@
-"""The Zarr store. Its root metadata is written last, so an unfinished store does not open."""
+"""Opening a study's Zarr store. Every file is checked first."""
 
 from __future__ import annotations
 
 import contextlib
 import json
-import shutil
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import filelock
-import numpy as np
 import xarray as xr
-import zarr
-from zarr.codecs import BloscCodec, TransposeCodec
 
-from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
-from roughgpu.core.variables import attributes
+from roughgpu.study.running import format_1
+from roughgpu.study.running.record import FINISHED, SHARED, UNFINISHED, Damage, Record
 from roughgpu.study.sampling.designs import Design
 
-FORMAT_VERSION = 1
-# While a run lasts: its provenance on the first line, then the number of each chunk that is whole.
-JOURNAL = "unfinished.jsonl"
+FORMAT_VERSION = 2
 ROOT = "zarr.json"
-# A resumed run must match in these, or its results would be a mixture.
-MUST_MATCH = {
-    "fingerprint": "study, settings or input files",
-    "roughgpu_version": "version of roughgpu",
-    "backend": "back end",
-}
 BLOCK_VALUES = 2**22
 
 
-@contextlib.contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """The system frees the lock however the process ends."""
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with filelock.FileLock(path.with_name(f".{path.name}.lock"), blocking=False):
-            yield
-    except filelock.Timeout:
-        raise InputError(
-            f"Another run is writing {path}. Wait for it, or choose another output."
-        ) from None
-
-
-def _finished_attributes(path: Path) -> dict[str, Any] | None:
+def finished_attributes(path: Path) -> dict[str, Any] | None:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
         attrs = json.loads((path / ROOT).read_bytes())["attributes"]
         return attrs if "roughgpu_format" in attrs else None
     return None
 
 
-def _journal(path: Path) -> list[Any]:
-    """Its whole lines: a crash may have cut the last one short."""
-    with contextlib.suppress(OSError, ValueError):
-        return [json.loads(line) for line in (path / JOURNAL).read_bytes().split(b"\n")[:-1]]
-    return []
+def is_store(path: Path) -> bool:
+    """Whole or not."""
+    records = (path / name for name in (UNFINISHED, FINISHED, f"{UNFINISHED}.partial"))
+    return finished_attributes(path) is not None or any(map(Path.exists, records))
 
 
 def is_resumable(path: Path) -> bool:
-    return bool(_journal(path)) and _finished_attributes(path) is None
+    return Record.read(path, UNFINISHED) is not None
 
 
-class Writer:
-    """Starts a store, or goes on with an unfinished one. The caller holds the lock."""
-
-    def __init__(self, path: Path, provenance: dict[str, Any], overwrite: bool) -> None:
-        self.path, self.arrays = path, dict[str, Any]()
-        ours = _finished_attributes(path) is not None or (path / JOURNAL).exists()
-        if path.exists() and not ours and (path.is_file() or any(path.iterdir())):
-            raise InputError(f"{path} exists, and is not a roughgpu store. Choose another output.")
-        if _finished_attributes(path) is not None and not overwrite:
-            raise InputError(
-                f"{path} holds a finished study. "
-                "Choose another output, or ask to overwrite it (--overwrite)."
-            )
-        lines = [] if overwrite else _journal(path)
-        if not lines:
-            lines = [provenance | {"roughgpu_format": FORMAT_VERSION}]
-            self._clear()
-        self.provenance, self.done = lines[0], set(lines[1:])
-        for key, what in MUST_MATCH.items():
-            if self.provenance[key] != provenance[key]:
-                raise InputError(
-                    f"{path} was begun with another {what}. "
-                    "Restore that, choose another output, or overwrite it (--overwrite)."
-                )
-        for leftover in path.rglob("*.partial"):
-            leftover.unlink()
-        with (path / JOURNAL).open("ab") as journal:
-            text = "".join(json.dumps(line) + "\n" for line in lines).encode()
-            journal.truncate(len(text) if journal.tell() >= len(text) else 0)
-            if journal.seek(0, 2) == 0:
-                journal.write(text)
-
-    def _clear(self) -> None:
-        self.path.mkdir(exist_ok=True)
-        (self.path / JOURNAL).write_bytes(b"")
-        (self.path / ROOT).unlink(missing_ok=True)
-        for entry in self.path.iterdir():
-            if entry.is_dir() and not entry.is_symlink():
-                shutil.rmtree(entry)
-            elif entry.name != JOURNAL:
-                entry.unlink()
-
-    def cases(self, chunk: int) -> Array:
-        size = self.provenance["chunk"]
-        return np.arange(chunk * size, min((chunk + 1) * size, self.provenance["samples"]))
-
-    def pending(self) -> list[int]:
-        count = -(-self.provenance["samples"] // self.provenance["chunk"])
-        return [chunk for chunk in range(count) if chunk not in self.done]
-
-    def _array(self, name: str, variable: xr.Variable) -> Any:
-        if name not in self.arrays and (self.path / name / ROOT).exists():
-            with zarr.config.set({"array.write_empty_chunks": True}):  # as when it was made
-                self.arrays[name] = zarr.open_array(self.path / name, mode="r+")
-        if name not in self.arrays:
-            shape, chunks = (
-                tuple(
-                    self.provenance[key] if dim == "case" else size
-                    for dim, size in variable.sizes.items()
-                )
-                for key in ("samples", "chunk")
-            )
-            text = variable.dtype == object
-            self.arrays[name] = zarr.create_array(
-                self.path / name,
-                shape=shape,
-                chunks=chunks,
-                dtype=str if text else variable.dtype,
-                fill_value={"f": np.nan, "O": ""}.get(variable.dtype.kind, 0),
-                # The kernels leave the case as the last axis, and reordering it is slow.
-                filters=[TransposeCodec(order=range(variable.ndim)[::-1])] * (variable.ndim > 1)
-                or "auto",
-                compressors=BloscCodec(
-                    cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle"
-                ),
-                dimension_names=[str(dim) for dim in variable.dims],
-                attributes=variable.attrs,
-                config={"write_empty_chunks": True},
-            )
-        return self.arrays[name]
-
-    def write(self, chunk: int, result: xr.Dataset) -> None:
-        cases = self.cases(chunk)
-        for name, variable in result.assign(
-            case=("case", cases, attributes("case"))
-        ).variables.items():
-            array = self._array(str(name), variable)
-            if "case" in variable.dims:
-                array[cases[0] : cases[-1] + 1] = variable.values
-            else:
-                array[:] = variable.values
-        with (self.path / JOURNAL).open("ab") as journal:
-            journal.write(b"%d\n" % chunk)
-
-    def finish(self) -> None:
-        zarr.Group.from_store(zarr.storage.LocalStore(self.path), attributes=self.provenance)
-        # Zarr warns that the journal is no array, and that consolidation is an extension.
-        with warnings.catch_warnings(action="ignore"):
-            zarr.consolidate_metadata(self.path)
-        (self.path / JOURNAL).unlink()
+def _damage(path: Path, attrs: dict[str, Any] | None) -> list[Damage]:
+    record = Record.read(path, FINISHED)
+    if record is None and attrs and attrs["roughgpu_format"] == 1:
+        return format_1.damage(path, attrs)
+    if record is None or SHARED not in record.files:
+        return [Damage(SHARED, FINISHED, "is missing or unreadable")]
+    return record.damage() + [
+        Damage(chunk, FINISHED, "lacks a line") for chunk in record.unlisted()
+    ]
 
 
-def open_store(path: Any) -> xr.Dataset:
-    """A finished study. Its values stay on disk until they are used."""
-    if isinstance(path, xr.Dataset):
-        return path
-    attrs = _finished_attributes(path := Path(path))
-    if attrs is None:
-        why = (
-            "is unfinished. Run its study again to finish it"
-            if (path / JOURNAL).exists()
-            else "is not a roughgpu store"
-        )
-        raise InputError(f"{path} {why}.")
-    if attrs["roughgpu_format"] > FORMAT_VERSION:
+def _check(path: Path) -> None:
+    attrs = finished_attributes(path)
+    if not is_store(path):
+        raise InputError(f"{path} is not a roughgpu store.")
+    version = attrs["roughgpu_format"] if attrs else FORMAT_VERSION
+    if attrs and isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"{path} was written by roughgpu {attrs['roughgpu_version']}. Upgrade to read it."
         )
+    if (path / UNFINISHED).exists() and version != 1:
+        raise InputError(f"{path} is unfinished. Run its study again to finish it.")
+    if not (damage := _damage(path, attrs)):
+        return
+    (chunk, file, fault), others = damage[0], len(damage) - 1
+    if attrs and chunk != SHARED:
+        last = min((chunk + 1) * attrs["chunk"], attrs["samples"]) - 1
+        fault += f" (cases {chunk * attrs['chunk']:,} to {last:,})"
+    fix = "with --overwrite" if version == 1 else "to recompute just that part"
+    raise InputError(
+        f"{path} is damaged: {file} {fault}{f', and {others:,} more' * bool(others)}. "
+        f"Run its study again {fix}."
+    )
+
+
+def open_store(path: Any) -> xr.Dataset:
+    """A finished study, once its checksums are found right. Its values stay on disk until they are
+    used."""
+    if isinstance(path, xr.Dataset):
+        return path
+    _check(Path(path))
+    return open_unchecked(Path(path))
+
+
+def open_unchecked(path: Path) -> xr.Dataset:
     # An index of the cases would be loaded whole, and they are numbered from 0 anyway.
     return xr.open_zarr(path, chunks=None, create_default_indexes=False).pipe(_indexed)
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from roughgpu.core.arrays import Array
 from roughgpu.core.errors import BackendError, missing_extra
 from roughgpu.core.version import __version__
 from roughgpu.solver.pack_march import Request
+from roughgpu.study.running import chunks
 from roughgpu.study.running.batches import solve_cases
 from roughgpu.study.running.pipeline import Results, overlapped
 from roughgpu.study.sampling.study import Study
@@ -47,9 +49,26 @@ def _solve(task: Task, first: int, last: int) -> xr.Dataset:
     return task.solve(np.arange(first, last + 1), task.chosen_backend())
 
 
-def here(task: Task, chunks: list[int], cases: Callable[[int], Array]) -> Results:
+def with_named_backend(task: Task, client: Any) -> Task:
+    """With what "auto" means here, or on the cluster."""
+    options = task.backend, task.threads, task.device
+    name = probe(*options)[0] if client is None else _cluster_backend(client, *options)
+    return replace(task, backend=name)
+
+
+def chunk_size(task: Task, client: Any = None) -> int:
+    if client is not None:
+        return client.submit(chunk_size, task, pure=False).result()
+    solve = functools.partial(task.solve, backend=task.chosen_backend())
+    return chunks.chunk_size(task.study, solve, task.backend)
+
+
+def solved(task: Task, client: Any, wanted: list[int], cases: Callable[[int], Array]) -> Results:
+    """Each chunk's number and results, as they are ready."""
+    if client is not None:
+        return _on_cluster(client, task, wanted, cases)
     return overlapped(
-        lambda chunk, backend: task.solve(cases(chunk), backend), chunks, task.chosen_backend()
+        lambda chunk, backend: task.solve(cases(chunk), backend), wanted, task.chosen_backend()
     )
 
 
@@ -71,7 +90,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def cluster_backend(client: Any, backend: str, threads: int | None, device: int | None) -> str:
+def _cluster_backend(client: Any, backend: str, threads: int | None, device: int | None) -> str:
     client.wait_for_workers(1, WORKER_WAIT_SECONDS)
     found = set(client.run(probe, backend, threads, device).values())
     if len(found) > 1 or any(version != __version__ for _, version in found):
@@ -82,14 +101,14 @@ def cluster_backend(client: Any, backend: str, threads: int | None, device: int 
     return found.pop()[0]
 
 
-def on_cluster(
-    client: Any, task: Task, chunks: list[int], cases: Callable[[int], Array]
+def _on_cluster(
+    client: Any, task: Task, wanted: list[int], cases: Callable[[int], Array]
 ) -> Results:
     """Only a few chunks are under way at a time. Dask solves a lost one again."""
     from distributed import KilledWorker, wait
 
     # As a task, unlike scattered data, the study survives the death of the worker that holds it.
-    shared, waiting = client.submit(_same, task, pure=False), iter(chunks)
+    shared, waiting = client.submit(_same, task, pure=False), iter(wanted)
     flying: dict[Any, int] = {}
     try:
         while True:

@@ -49,9 +49,13 @@ class Design:
         """Saltelli's cases come in blocks: A, B, then A with each input in turn from B."""
         return self.dimensions + 2 if self.name == "saltelli" else 1
 
+    @property
+    def is_random(self) -> bool:
+        return self.name not in ("grid", "table")
+
     def groups(self, cases: Array) -> tuple[Array, int]:
         """Independent groups of cases, and how many. A grid or a table has only one."""
-        if self.name in ("grid", "table"):
+        if not self.is_random:
             return np.zeros(len(cases), int), 1
         if self.name == "random" or self.replicates == 1:
             return (mixed(1, cases // self.block) % np.uint64(RANDOM_GROUPS)).astype(
@@ -83,15 +87,12 @@ class Design:
         return (np.array(strata) + within) / count
 
     def _sobol(self, points: Array, dimensions: int) -> Array:
-        (index, replicate), drawn = (
-            np.divmod(points, self.replicates),
-            np.empty((dimensions, len(points))),
-        )
+        """Draws every point from the first to the last of these."""
+        first, last = (int(point) // self.replicates for point in points[[0, -1]])
+        drawn = np.empty((dimensions, last + 1 - first, self.replicates))
         # SciPy warns of counts that are no power of two; the docs do that here.
         with _drawing, warnings.catch_warnings(action="ignore", category=UserWarning):
-            for number in np.unique(replicate):
-                own = replicate == number
-                first, last = int(index[own][0]), int(index[own][-1])
+            for number in range(self.replicates):
                 if number not in self._engines:
                     self._engines[number] = qmc.Sobol(
                         dimensions, rng=np.random.default_rng([self.seed, number])
@@ -101,5 +102,5 @@ class Design:
                     engine.reset()
                 if first > engine.num_generated:
                     engine.fast_forward(first - engine.num_generated)
-                drawn[:, own] = engine.random(last + 1 - first)[index[own] - first].T
-        return drawn
+                drawn[..., number] = engine.random(last + 1 - first).T
+        return drawn.reshape(dimensions, -1).take(points - first * self.replicates, axis=1)
