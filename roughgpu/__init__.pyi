@@ -22,7 +22,7 @@ from .core.status import OutsideRange as OutsideRange
 from .core.status import Status as Status
 from .core.version import __version__ as __version__
 from .readers.case_tables import read_cases as read_cases
-from .readers.edges import read_edge as read_edge
+from .readers.edges.reading import read_edge as read_edge
 from .readers.scans import read_surface as read_surface
 from .solver.solve import solve as solve
 from .solver.standalone import evaluate_closures as evaluate_closures

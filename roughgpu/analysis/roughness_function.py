@@ -34,23 +34,23 @@ def _smooth_intercept(closure: Closure) -> Array:
 
 
 def _centre(
-    surface: Surface, depth: Array, friction: Array, prandtl: Array, closure: Closure, backend: str
+    surface: Surface, depth: Array, unit: Array, prandtl: Array, closure: Closure, backend: str
 ) -> tuple[Array, Array, xr.Dataset]:
-    """u+ and T+ on the centreline."""
-    fluid = Fluid(density=1.0, viscosity=1e-6, specific_heat=1.0, prandtl=prandtl)
+    """u+ and T+ on the centreline, where the wall unit is `unit` and the friction velocity 1."""
+    fluid = Fluid(density=1.0, viscosity=unit, specific_heat=1.0, prandtl=prandtl)
     channel = Channel(
         gap=2 * depth,
         surface=surface,
         opposite=surface,
         fluid=fluid,
-        pressure_gradient=friction**2 / depth,
+        pressure_gradient=1 / depth,
         closure=closure,
         regime="turbulent",
     )
     result = solve(channel, accuracy="fine", profiles=True, backend=backend)
-    bulk = 4 * depth * friction * prandtl / (1e-6 * result["nusselt"].values)
+    bulk = 4 * depth * prandtl / (unit * result["nusselt"].values)
     centre = result["profile_temperature_deficit"].values[:, result.sizes["node"] // 2]
-    return result["max_velocity"].values / friction, bulk * centre, result
+    return result["max_velocity"].values, bulk * centre, result
 
 
 def roughness_function(
@@ -84,7 +84,7 @@ def roughness_function(
     unit = np.where(height > 0, height, 1e-3) / row
     shared = (
         unit * np.maximum(DEPTH * row, LEAST_DEPTH_PLUS),
-        1e-6 / unit,
+        unit,
         np.broadcast_to(prandtl, count)[case],
         closure._take(case),
         backend,

@@ -15,6 +15,7 @@ from roughgpu.core.arrays import Array, Number, Quantity
 from roughgpu.core.checks import require
 from roughgpu.core.component import Component, number
 from roughgpu.core.errors import InputError
+from roughgpu.core.noise import warn_if_noisy
 from roughgpu.core.track import Track
 from roughgpu.surfaces.base import Smooth, Surface
 from roughgpu.surfaces.conduction import ElementConduction
@@ -63,6 +64,8 @@ class BoundaryLayer(Component):
                 self._check_coverage(name, value)
         self._check_not_zero("velocity")
         self._check_not_zero("radius")
+        if isinstance(self.velocity, Along):
+            warn_if_noisy(self.velocity, "BoundaryLayer.velocity", "Smooth it, as read_edge can")
         self.surface._check_fluid(self.fluid.prandtl)
         if self.conduction is not None:
             self.surface._check_conduction(self.conduction)

@@ -23,7 +23,7 @@ app = typer.Typer(
 for command in (
     studies.init, studies.check, studies.run, studies.rerun, studies.sensitivity, studies.calibrate,
     results.stats, results.report, results.export, tools.surface, tools.validate, tools.info,
-    tools.benchmark,
+    tools.edge, tools.benchmark,
 ):  # fmt: skip
     app.command()(command)
 

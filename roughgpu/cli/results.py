@@ -64,8 +64,8 @@ def stats(
     """Print a store's means, quantiles and exceedance probabilities."""
     if plot:
         check_free(plot, overwrite, picture=True)
-    options = {"quantiles": sorted(quantile or (0.05, 0.5, 0.95)), "thresholds": threshold or ()}
-    statistics = functools.partial(rg.statistics, **options)
+    shares = sorted(quantile or (0.05, 0.5, 0.95))
+    statistics = functools.partial(rg.statistics, quantiles=shares, thresholds=threshold or ())
     show_statistics(rg.open_store(store), variables, plot, overwrite, statistics)
 
 

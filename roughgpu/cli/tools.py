@@ -1,7 +1,9 @@
-"""Commands about a scan, the models, and the installation."""
+"""Commands about an input file, the models, and the installation."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -68,13 +70,65 @@ def surface(
     show_table(surface_page.sand_table(scan))
     for doubt in scan.doubts():
         say(f"\nWarning: {doubt}")
-    plot = plot or Path(f"{path.stem}.png")
+    _plot(lambda: surface_page.figure(scan), plot or Path(f"{path.stem}.png"), overwrite)
+
+
+def _plot(figure: Callable[[], Any], plot: Path, overwrite: bool) -> None:
     if plot.exists() and not overwrite:
         say(f"\n{plot} exists, so no plot is written. Give -o or --overwrite.")
         return
     with replacing(plot, overwrite) as partial:
-        surface_page.figure(scan).savefig(partial)
+        figure().savefig(partial)
     say(f"\nWrote {plot}")
+
+
+def edge(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="Ue, Cp, Mach number or pressure.")],
+    plot: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The plot; FILE's name with .png by default."),
+    ] = None,
+    side: Annotated[
+        str | None, _text("upper, lower, suction or pressure; both by default.")
+    ] = None,
+    velocity: Annotated[str | None, _text("The free stream's, for Cp or Ue/Vinf.")] = None,
+    chord: Annotated[str | None, _text('For lengths in chords, as "80 mm".')] = None,
+    unit: Annotated[str | None, _text("Of lengths that have none, as mm.")] = None,
+    mach: Annotated[str | None, _text("The free stream's, for a compressible Cp.")] = None,
+    total_temperature: Annotated[str | None, _text("For Mach numbers or p/p0.")] = None,
+    pressure: Annotated[str | None, _text("The free stream's, for pressures.")] = None,
+    density: Annotated[str | None, _text("The free stream's, for pressures.")] = None,
+    heat_capacity_ratio: Annotated[str | None, _text("Of a gas other than air.")] = None,
+    gas_constant: Annotated[str | None, _text("Of a gas other than air.")] = None,
+    coordinates: Annotated[Path | None, _text("The aerofoil's, if the file has no y.")] = None,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Take the noise out.")] = False,
+    encoding: Annotated[str | None, _text("Of a text file.")] = None,
+    decimal: Annotated[str | None, _text("The decimal mark, where it is in doubt.")] = None,
+    sheet: Annotated[str | None, _text("Of a workbook.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Print and plot what is understood of a file of edge conditions. Bare numbers are in SI."""
+    given = dict(locals())
+    from roughgpu.cli import edge_page
+    from roughgpu.core import limits, units
+    from roughgpu.readers.edges.reading import NUMBERS, WHOLE, WORDS, understand
+    from roughgpu.readers.files import reading
+
+    if plot:
+        check_free(plot, overwrite, picture=True)
+    options = {name: given[name] for name in (*WORDS, "coordinates")}
+    for name, own in NUMBERS.items():
+        if (text := given[name]) is not None:
+            bare = text.strip()[-1:].isdigit() and not re.search("[a-df-zA-DF-Z]", text)
+            options[name] = units.quantity(text, "" if bare else own, f"--{name.replace('_', '-')}")
+    with reading(path, limits.TEXT_FILE_BYTES) as file:
+        found = understand(file, **options)
+    flows = {side: found.side(side)} if side and WHOLE not in found.flows else found.flows
+    say(f"{path.name}: {found.format}")
+    say(f"  used: {', '.join(found.used)}")
+    say(f"  not used: {', '.join(found.unused) or 'nothing'}")
+    show_table(edge_page.sides_table(flows))
+    _plot(lambda: edge_page.figure(flows), plot or Path(f"{path.stem}.png"), overwrite)
 
 
 def validate(
@@ -127,9 +181,11 @@ def benchmark(device: Device = None) -> None:
         say("  cuda   not measured; `roughgpu info` says why")
     rows = list(benchmark.rows(list(backends), device))
     cells = [
-        [row.job, row.backend, f"{row.rate:,.0f}"]
-        + [f"{row.difference:.1e} from {row.reference}" if row.reference else "-"]
-        + [("agrees" if row.agrees else "DIFFERS") if row.reference else ""]
+        [
+            *(row.job, row.backend, f"{row.rate:,.0f}"),
+            f"{row.difference:.1e} from {row.reference}" if row.reference else "-",
+            ("agrees" if row.agrees else "DIFFERS") if row.reference else "",
+        ]
         for row in rows
     ]
     header = ["job", "back end", "cases/s", "largest difference", "parity"]

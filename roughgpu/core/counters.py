@@ -45,12 +45,12 @@ def _hasher(constant: int, factor: int) -> Callable[[Array], Array]:
 
 
 def _states(seeds: Array) -> Array:
-    """What NumPy's SeedSequence makes of each seed. One at a time, it takes most of a case's time."""
+    """What NumPy's SeedSequence makes of each seed. One at a time, that is slow."""
     into, out_of = _hasher(0x43B0D7E5, 0x931E8875), _hasher(0x8B51F9DD, 0x58F38DED)
     pool = [into(word.astype(np.uint32)) for word in (seeds, seeds >> 32, 0 * seeds, 0 * seeds)]
     for source, target in itertools.permutations(range(4), 2):
         word = np.uint32(0xCA01F9DD) * pool[target] - np.uint32(0x4973F715) * into(pool[source])
-        pool[target] = word ^ word >> 16
+        pool[target] = word ^ np.right_shift(word, 16)
     words = np.stack([out_of(word) for word in pool * 2], axis=1)
     return words.astype("<u4").view("<u8").astype(np.uint64)
 

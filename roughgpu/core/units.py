@@ -25,6 +25,11 @@ _SPELLINGS = {
     "n": "N", "cp": "cP", "degc": "degC", "degf": "degF", "c": "degC", "f": "degF", "mk": "m K",
     "kgk": "kg K", "pas": "Pa s",
 }  # fmt: skip
+# Here the case of the prefix matters, and that of the rest does not.
+_PREFIXED = {
+    r"(?i)\bmm\b": "mm", r"(?i)\bmpa[ *]*s\b": "mPa s", r"\bM[pP][aA]\b": "MPa",
+    r"\bMw\b": "MW", r"\bMj\b": "MJ",
+}  # fmt: skip
 _DIMENSIONLESS = ("", "-", "1", "none")
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d,.].*)?")
 
@@ -60,7 +65,8 @@ def _candidates(unit: str) -> list[Any]:
         r"(?:1/)?(?:[A-Za-z_%()/* ]|\^-?\d(?![\d^]|\)*\s*\^))+", text
     ):
         return []
-    text = re.sub(r"(?i)\bmm\b", "mm", text)
+    for written, meant in _PREFIXED.items():
+        text = re.sub(written, meant, text)
     lowered = re.sub("[a-z]+", lambda word: _SPELLINGS.get(word[0], word[0]), text.lower())
     found = []
     for spelling in (text, lowered):

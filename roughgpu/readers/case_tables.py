@@ -96,7 +96,10 @@ def read_cases(
             elif not cases.is_numeric(index):
                 result.coords[name] = ("case", cases.texts(index))
             elif unit:
-                raise InputError(f"its column {title!r} has the unknown unit {unit!r}.")
+                raise InputError(
+                    f"its column {title!r} has the unknown unit {unit!r}. "
+                    "Mind its letter case, as in MPa."
+                )
             else:
                 result[name] = ("case", cases.numbers(index, ""))
         return result

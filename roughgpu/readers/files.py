@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -46,6 +47,11 @@ def reading(path: Any, limit: int) -> Iterator[Path]:
         raise InputError(f"{path}: it cannot be read: {error.strerror or error}.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def warn_unused(where: str, **options: Any) -> None:
+    for name in (name for name, value in options.items() if value is not None):
+        warnings.warn(f"`{name}` is not used {where}. Leave it out.", stacklevel=4)
 
 
 def detect_encoding(data: bytes) -> str | None:

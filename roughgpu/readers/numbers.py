@@ -23,6 +23,11 @@ MISSING = {
     "-",
     "--",
     "***",
+    *(
+        sign + word
+        for sign in ("", "-", "+")
+        for word in ("inf", "infinity", "1.#inf", "1.#qnan", "1.#ind")
+    ),
 }
 _LOOSE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u00a0\u202f]*(?:[eEdD][-+\u2212]?\d+)?")
 _STRICT = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")

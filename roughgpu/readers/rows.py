@@ -17,6 +17,8 @@ from roughgpu.readers.numbers import is_number
 # None is white space.
 SEPARATORS = ("\t", ";", "|", ",", None)
 SAMPLED_CHARACTERS = 200_000
+# A sheet with this many times fewer numbers than another holds settings or a summary.
+MINOR_SHEET = 5
 
 
 class Row(NamedTuple):
@@ -73,7 +75,7 @@ def find_separator(text: str) -> str | None:
     return best if score(best) else "\t"
 
 
-def sheet_rows(path: Path, sheet: str | None) -> list[Row]:
+def sheet_rows(path: Path, sheet: str | None, largest: bool = False) -> list[Row]:
     try:
         import openpyxl
     except ImportError:
@@ -94,11 +96,12 @@ def sheet_rows(path: Path, sheet: str | None) -> list[Row]:
         if sheet not in sheets:
             raise InputError(f"it has no sheet {sheet!r}. {suggest(sheet, sheets)}")
         return sheets[sheet]
-    filled = [
-        title
+    counts = {
+        title: sum(is_number(cell) for row in rows[1:] for cell in row.cells)
         for title, rows in sheets.items()
-        if any(is_number(cell) for row in rows[1:] for cell in row.cells)
-    ]
+    }
+    least = max(counts.values(), default=0) / MINOR_SHEET if largest else 0
+    filled = [title for title, count in counts.items() if count > least]
     if len(filled) > 1:
         raise InputError(
             f"several sheets hold numbers: {', '.join(filled)}. Name one with `sheet`."

@@ -15,7 +15,7 @@ import numpy as np
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
-from roughgpu.readers.files import decode
+from roughgpu.readers.files import decode, warn_unused
 from roughgpu.readers.header import Column, is_unit_row, parse_column, spaced_titles
 from roughgpu.readers.numbers import decimal_mark, is_missing, is_number, to_number
 from roughgpu.readers.rows import Row, find_separator, lines_of, sheet_rows, text_rows
@@ -133,12 +133,14 @@ def _with_faulty_rows(rows: list[Row], first: int) -> int:
     width = len(rows[first].cells)
     for index in reversed(range(first)):
         cells = rows[index].cells
-        if len(cells) != width:
+        if len(cells) != width or COMMENT.match(cells[0]):
             break
+        if 2 * sum(map(is_number, cells)) > width:
+            first = index
         if not any(map(is_number, cells)) and _names_a_column(cells):
             below = rows[index + 1].cells
             return index + 1 + (is_unit_row(below) and not any(map(is_number, below)))
-    above = rows[first - 1].cells
+    above = rows[first - 1].cells if first else []
     return first - (len(above) == width > 1 and is_number(above[0]))
 
 
@@ -171,13 +173,21 @@ def _header(above: list[Row], first: list[str], spaced: bool) -> tuple[list[Colu
     if (
         not titles
         or any(map(is_number, titles))
-        or any(":" in title or "=" in title for title in titles)
+        or any(re.search(r"=|:(?!\d$)", title) for title in titles)  # ParaView writes Points:0
     ):
         return [], 0
     if len(titles) == 1 and len(first) > 1 and not parse_column(titles[0]).unit:
         return [], 0
     columns = [parse_column(*pair) for pair in itertools.zip_longest(titles, written, fillvalue="")]
     return columns, 1 + bool(written)
+
+
+def _numbers_the_columns(row: Row, above: list[Row]) -> bool:
+    """As in "# 1 2 3" under the header."""
+    cells, commented = " ".join(row.cells).lstrip("#% ").split(), row.cells[0][:1] in ("#", "%")
+    counting = [cell.strip("()[]") for cell in cells] == [str(n + 1) for n in range(len(cells))]
+    under_header = bool(above) and not any(map(is_number, above[-1].cells))
+    return counting and under_header and len(cells) > 1 and (commented or cells[0] != "1")
 
 
 def read_table(
@@ -187,15 +197,19 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    largest_sheet: bool = False,
 ) -> Table:
-    """With `text_columns` the table must have a header, and its cells need not be numbers."""
+    """With `text_columns` the table must have a header, and its cells need not be numbers. With
+    `largest_sheet`, a sheet that has nearly all of a workbook's numbers needs no naming."""
     limits.check_size(
         "its size in bytes", path.stat().st_size, limits.TEXT_FILE_BYTES, "Use NPY or X3P."
     )
     data, text, assumed, cells = path.read_bytes(), "", False, []
     if data.startswith(b"PK\x03\x04"):
-        cells = sheet_rows(path, sheet)
+        cells = sheet_rows(path, sheet, largest_sheet)
+        warn_unused("in a workbook", encoding=encoding)
     else:
+        warn_unused("in a text file", sheet=sheet)
         text, assumed = decode(data, encoding)
     del data
     found = find_separator(text) if text else "\t"
@@ -203,8 +217,10 @@ def read_table(
     def source() -> Iterator[Row]:
         return text_rows(text, found) if text else iter(cells)
 
-    head, size = [], 0
+    head, size = list[Row](), 0
     for row in itertools.islice(source(), HEAD_ROWS):
+        if _numbers_the_columns(row, head):
+            continue
         head.append(row)
         if (size := size + len(row.cells)) > HEAD_CELLS:
             break

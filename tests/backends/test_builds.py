@@ -177,3 +177,21 @@ def test_the_wheel_runs_a_study_outside_the_checkout(tmp_path):
     )
     for arguments in (["init"], ["run", "study.toml", "--samples", 20], ["report", "study.zarr"]):
         assert studies.command(tmp_path, *arguments, env=environment).returncode == 0
+
+
+def test_a_broken_compiler_gives_way_to_the_next(tmp_path, monkeypatch):
+    (tmp_path / "g++").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "g++").chmod(0o755)
+    monkeypatch.delenv("CXX", raising=False)
+    working = compiler.find_compiler()
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    assert compiler.find_compiler() == working
+
+
+def test_a_warm_cache_is_read_although_it_cannot_be_written(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROUGHGPU_CACHE", str(tmp_path))
+    built = compiler.build("int answer() { return 42; }")
+    monkeypatch.setattr(os, "access", lambda path, mode, **_: mode != os.W_OK)
+    monkeypatch.setattr(compiler, "_compile", None)
+    assert compiler.cache_folder() != tmp_path
+    assert compiler.build("int answer() { return 42; }") == built

@@ -1,5 +1,6 @@
 """Reading scans."""
 
+import contextlib
 import zipfile
 
 import numpy as np
@@ -135,3 +136,111 @@ def test_real_scans_as_a_german_spreadsheet_saves_them(tmp_path, name, encoding)
     text = path.read_bytes().decode("utf-8" if name == "matrix-3.txt" else "latin-1")
     (tmp_path / name).write_bytes(text.replace(",", ";").replace(".", ",").encode(encoding))
     assert error(rg.read_surface(tmp_path / name).rq, rg.read_surface(path).rq) < 1e-12
+
+
+def lines(table, between="\t"):
+    return "".join(between.join(f"{value:g}" for value in row) + "\n" for row in table)
+
+
+def marked(value):
+    return np.where(HEIGHTS[2, 0] == HEIGHTS, value, HEIGHTS)
+
+
+NOTES = "# Step: 5 um\n# Unit: um\n"
+ALONG, ACROSS = 5.0 * np.arange(12), 5.0 * np.arange(7)
+WITH_AXES = lines([ACROSS], ",") + lines(np.column_stack([ALONG, HEIGHTS]), ",")
+GRID = np.array([[5 * i, 5 * j, z] for (i, j), z in np.ndenumerate(HEIGHTS)])
+FLAT = HEIGHTS.ravel()
+KINDS = {
+    "axes": ("# Unit: um\n," + WITH_AXES, HEIGHTS),
+    "axes with a zero in the corner": (f"{NOTES}0,{WITH_AXES}", HEIGHTS),
+    "axes with x along the top": ("# Unit: um\ny\\x," + WITH_AXES, HEIGHTS.T),
+    "row numbers": (NOTES + lines(np.column_stack([np.arange(12), HEIGHTS])), HEIGHTS),
+    "column numbers": (NOTES + lines([np.arange(7), *HEIGHTS]), HEIGHTS),
+    "counts": (NOTES + "12\t7\n" + lines(HEIGHTS), HEIGHTS),
+    "counts on two lines": (NOTES + "7\n12\n" + lines(HEIGHTS), HEIGHTS),
+    "a trace's count": (NOTES + "84\n" + lines(FLAT[:, None]), FLAT),
+    "a stated no-data value": (f"{NOTES}NODATA_value 7\n{lines(marked(7))}", marked(np.nan)),
+    "an infinity near the top": (NOTES + lines(marked(np.inf)), marked(np.nan)),
+    "French notes": (
+        "# Largeur: 35 µm\n# Hauteur: 60 µm\n# Unités: µm\n" + lines(HEIGHTS),
+        HEIGHTS.T,
+    ),
+    "numbered points": ("No.,x [um],y [um]\n" + lines(np.c_[1:85, 0:420:5, FLAT], ","), FLAT),
+    "numbered points, unnamed": ("# Unit: um\n" + lines(np.c_[1:85, 0:420:5, FLAT]), FLAT),
+}
+WARNED = {
+    "taken to be missing": (NOTES + lines(marked(-9999)), marked(np.nan)),
+    "Not used: column 4, 5": ("# Unit: um\n" + lines(np.c_[GRID, 0:84, 1:85]), HEIGHTS),
+    "Not used: column grey": (
+        "x [um],y [um],z [um],grey\n" + lines(np.c_[GRID, 0:84], ","),
+        HEIGHTS,
+    ),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [*KINDS, *WARNED])
+def test_only_heights_become_heights(tmp_path, kind):
+    text, heights = (KINDS | WARNED)[kind]
+    with pytest.warns(match=kind) if kind in WARNED else contextlib.nullcontext():
+        scan = rg.read_surface(save(tmp_path, text))
+    np.testing.assert_allclose(scan.heights, 1e-6 * heights, rtol=1e-9)
+    assert error(scan.step, 5e-6) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("message", "change"),
+    [("line 4, column 1", "oops\t1\t2\t3\t4\t5\t6"), ("line 4 has 2", "1.5 2")],
+)
+def test_no_row_of_a_matrix_is_dropped(tmp_path, message, change):
+    rows = lines(HEIGHTS, " " if " " in change else "\t").splitlines()
+    with pytest.raises(rg.InputError, match=message):
+        rg.read_surface(save(tmp_path, NOTES + "\n".join([rows[0], change, *rows[2:], ""])))
+
+
+def test_a_file_is_known_by_its_content_and_infinite_gaps_are_gaps(tmp_path):
+    scan = rg.read_surface(x3p(tmp_path / "scan.txt", marked(-np.inf).T.tobytes()))
+    np.testing.assert_allclose(scan.heights, 1e-6 * marked(np.nan))
+    assert rg.read_surface(save(tmp_path, TRACE, name="scan.001")).heights.shape == (84,)
+    header = "# File Format = ASCII\n# x-pixels = 7\n# y-pixels = 12\n# x-length = 35\n"
+    text = f"{header}# y-length = 60\n# z-unit = nm\n# Start of Data:\n{lines(HEIGHTS)}"
+    assert error(rg.read_surface(save(tmp_path, text)).rq, 1e-9 * HEIGHTS.std()) < 1e-9
+
+
+def test_a_workbook_with_a_sheet_of_settings_needs_no_options(tmp_path):
+    import openpyxl
+
+    book = openpyxl.load_workbook(path := save(tmp_path, TRACE, "xlsx"))
+    for row in (["Setting", "Value"], ["Cut-off", 0.8], ["Speed", 0.5]):
+        (book["Settings"] if "Settings" in book else book.create_sheet("Settings", 0)).append(row)
+    book.save(path)
+    assert error(rg.read_surface(path).heights, 1e-6 * FLAT) < 1e-9
+
+
+def test_a_mitutoyo_workbook_has_its_units_on_another_sheet(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    certificate, data = book.active, book.create_sheet("DATA")
+    certificate.title, certificate["E2"], certificate["E48"] = "Certificate", "2-May-2026", "0.8 mm"
+    for index, height in enumerate(FLAT, 1):
+        data.append(["Ra 1.5 µm" if index == 1 else None, None, None, None, index * 0.002, height])
+    book.save(tmp_path / "tester.xlsx")
+    scan = rg.read_surface(tmp_path / "tester.xlsx")
+    assert error(scan.heights, 1e-6 * FLAT) < 1e-9 and error(scan.step, 2e-6) < 1e-9
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_absurd_size_is_questioned_and_step_overrides_it(tmp_path):
+    path = save(tmp_path, "# Step: 0.5 m\n# Unit: um\n" + lines(HEIGHTS))
+    with pytest.warns(match="6 m wide"):
+        rg.read_surface(path)
+    assert rg.read_surface(path, step=5e-7).step == 5e-7
+
+
+def test_a_polished_surface_has_a_sand_height_in_proportion():
+    rough, polished = (rg.HeightMap(HEIGHTS * size, 5 * size) for size in (1e-4, 1e-9))
+    with pytest.warns(rg.RangeWarning):
+        heights = [rg.equivalent_sand_height(scan) for scan in (rough, polished)]
+    assert error(heights[1] * 1e5, heights[0]) < 0.01

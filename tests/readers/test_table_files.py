@@ -77,7 +77,7 @@ def test_mach_numbers_need_a_total_temperature(tmp_path):
         ("no unit for 'Ue'", EDGE.replace(" [km/h]", "")),
         ("no unit for 's'", EDGE.replace(" [mm]", "")),
         ("column of Ue.* is missing", EDGE.replace("Ue", "T")),
-        ("not sorted", EDGE.replace("25.0", "5.0")),
+        ("s repeats", EDGE + "12.5,30.0\n25.0,40.0\n"),
         ("needs a unit such as m/s", EDGE.replace("km/h", "kg")),
     ],
 )
@@ -106,3 +106,12 @@ def test_a_stray_separator_is_text_and_a_total_is_no_case(tmp_path):
     assert cases.id.values.tolist() == ["old;", "new", "last"]
     with pytest.raises(rg.InputError, match="line 5, 'Total', sums up"):
         rg.read_cases(save(tmp_path, CASES + "Total,198,1501.5,180\n"))
+
+
+def test_a_prefix_keeps_its_case_and_a_stray_byte_spoils_no_other_text(tmp_path):
+    text = "name,p [Mpa],mu [MPA S]\nÅsa,0.2,1.5\nM".encode() + b"\xfcller\x81,0.4,2.5\n"
+    (tmp_path / "cases.csv").write_bytes(text)
+    with pytest.warns(match="not UTF-8"):
+        cases = rg.read_cases(tmp_path / "cases.csv")
+    assert cases.name.values.tolist() == ["Åsa", "Müller\x81"]
+    assert error([cases.p[0], cases.mu[0]], [2e5, 1.5e-3]) < 1e-12

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import resource
 from html.parser import HTMLParser
 
 import numpy as np
@@ -104,3 +105,26 @@ def test_the_report_stands_alone_and_keeps_text_as_text(folder, tmp_path):
     assert len(sources) == 4 and all(source.startswith("data:image/png") for source in sources)
     assert f"{LABELS[1]} $x^$" in texts
     assert any(text.startswith("invalid: BoundaryLayer.velocity") for text in texts)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".npz", ".parquet", ".csv"])
+def test_an_export_to_a_full_disk_fails_cleanly(tmp_path, suffix):
+    studies.run(tmp_path, "samples = 3000")
+    before = set(tmp_path.iterdir())
+    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))}
+    done = studies.command(tmp_path, "export", "out.zarr", "-o", f"data{suffix}", **limit)
+    assert done.returncode == 1 and len(done.stderr.splitlines()) == 1
+    assert "too large" in done.stderr and set(tmp_path.iterdir()) == before
+
+
+def test_a_column_named_description_comes_through_and_is_named(tmp_path):
+    (tmp_path / "cases.csv").write_text(
+        "velocity [m/s],description,Tw [K]\n10,old,300\n20,new,310\n"
+    )
+    with pytest.warns(match="'Tw .K.' sets no input"):
+        store = studies.run(tmp_path, 'table = "cases.csv"')
+    assert "set no input: description, Tw [K]" in store.attrs["notes"]
+    rg.export(store, tmp_path / "data.npz")
+    with np.load(tmp_path / "data.npz") as data:
+        assert data["description"].tolist() == ["old", "new"]
+        assert "provenance" in data["roughgpu.description"].item()

@@ -8,6 +8,8 @@ from common import error, plate
 from scipy import stats
 
 import roughgpu as rg
+from roughgpu.backends.choice import choose_backend
+from roughgpu.study.results.running import Running
 from roughgpu.study.running import store as stores
 from roughgpu.study.sampling.designs import Design
 
@@ -114,3 +116,12 @@ def test_numbers_that_the_data_cannot_tell_apart_get_no_standard_error(tmp_path)
     errors = fitted(tmp_path, 0, fluid=fluid).standard_error.to_series()
     assert np.isinf(errors[["fluid.density", "fluid.viscosity"]]).all()
     assert np.isfinite(errors["closure.drag_coefficient"])
+
+
+def test_statistics_gathered_during_a_run_are_those_of_its_store():
+    store = sampled(lambda u: np.where(u < 0.1, np.nan, np.exp(3 * u)), "sobol", 20_000)
+    running = Running(stores.design_of(store), choose_backend("numpy"))
+    for first in (5000, 0, 15_000, 10_000):
+        running.add(first, store.isel(case=slice(first, first + 5000)))
+    blank = store.copy(data={"cf": np.zeros(20_000), "input_0": store.input_0.values})
+    xr.testing.assert_allclose(running.statistics(blank, "cf"), rg.statistics(store), rtol=1e-12)

@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,8 @@ from accuracy import converged
 from common import ROOT, error, plate
 
 import roughgpu as rg
+from roughgpu.study.running import chunks, record
+from roughgpu.study.running.record import FINISHED, Record
 
 LONG = 'samples = 12_000\nchunk = 300\nvariables = ["cf", "stanton"]'
 
@@ -122,8 +125,12 @@ def test_failed_cases_are_rerun_alone(tmp_path):
     failed = [3, 20, 39]
     zarr.open_array(store / "status").oindex[failed] = rg.Status.NOT_CONVERGED
     zarr.open_array(store / "cf").oindex[failed] = np.nan
+    listed = Record.read(store, FINISHED)
+    for chunk, files in listed.files.items():
+        listed.note(chunk, files)
+    listed.save(FINISHED)
     assert rg.rerun_failed(tmp_path / "study.toml", store) == 3
-    after = xr.open_zarr(store).load()
+    after = rg.open_store(store).load()
     assert np.flatnonzero(after.rerun).tolist() == failed and not after.status.any()
     xr.testing.assert_equal(after.cf.drop_isel(case=failed), before.cf.drop_isel(case=failed))
     exact = converged(plate(velocity=before.input_velocity.values[failed]), before.x).cf
@@ -179,3 +186,78 @@ def test_a_store_from_a_later_release_asks_for_an_upgrade(tmp_path):
     root.write_text(json.dumps(metadata))
     with pytest.raises(rg.InputError, match="Upgrade"):
         rg.open_store(root.parent)
+
+
+def overwrite(path):
+    path.write_bytes(path.read_bytes()[:20] + b"\x7f" * 8 + path.read_bytes()[28:])
+
+
+DAMAGE = {
+    "status/c/1 is missing .cases 16 to 31": (lambda store: (store / "status/c/1").unlink(), 16),
+    "cf/c/2/0 fails its checksum": (lambda store: overwrite(store / "cf/c/2/0"), 8),
+    "cf/c/1/0 fails": (lambda store: shutil.copy(store / "cf/c/0/0", store / "cf/c/1/0"), 16),
+    "x/c/0 is missing": (lambda store: (store / "x/c/0").unlink(), 16),
+    "cf/zarr.json fails": (lambda store: overwrite(store / "cf/zarr.json"), 16),
+    ": zarr.json fails": (lambda store: overwrite(store / "zarr.json"), 0),
+    "and 3 more": (lambda store: shutil.rmtree(store / "stanton"), 40),
+    "checksums.jsonl is missing": (lambda store: (store / FINISHED).unlink(), 40),
+}
+
+
+@pytest.mark.parametrize("message", DAMAGE)
+def test_damage_is_named_and_only_that_part_is_recomputed(tmp_path, message):
+    study, store = studies.write(tmp_path, "samples = 40\nchunk = 16"), tmp_path / "out.zarr"
+    rg.run_study(study, store)
+    before, (damage, lost), counts = contents(store), DAMAGE[message], []
+    damage(store)
+    for use in (rg.open_store, rg.statistics, lambda path: rg.export(path, tmp_path / "a.csv")):
+        with pytest.raises(rg.InputError, match=f"is damaged.*{message}"):
+            use(store)
+    rg.run_study(study, store, progress=lambda done, total: counts.append(done))
+    assert counts[0] == 40 - lost and contents(store) == before
+
+
+def test_a_resumed_run_recomputes_a_chunk_that_never_reached_the_disk(tmp_path, unbroken):
+    study, store = studies.write(tmp_path, LONG), tmp_path / "out.zarr"
+    stop_early(study, store)
+    next((store / "cf/c").glob("*/0")).write_bytes(b"")
+    rg.run_study(study, store)
+    assert contents(store) == unbroken
+
+
+def test_a_chunk_is_on_the_disk_before_it_is_recorded(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(record, "sync", synced.append)
+    studies.run(tmp_path, "samples = 8")
+    names = [path.relative_to(tmp_path / "out.zarr").as_posix() for path in synced]
+    assert {"cf/c/0/0", "cf/c/0", "cf/zarr.json"} < set(names[: names.index("unfinished.jsonl")])
+
+
+@pytest.mark.parametrize("file", ["status/c/0", "cf/c/0/0", "x/c/0", "input_velocity/c/0"])
+def test_a_missing_chunk_of_format_1_is_noticed(tmp_path, file):
+    shutil.unpack_archive(ROOT / "tests" / "released" / "format-1.zip", tmp_path)
+    (tmp_path / "out.zarr" / file).unlink()
+    with pytest.raises(rg.InputError, match=f"{file} is missing.*--overwrite"):
+        rg.open_store(tmp_path / "out.zarr")
+
+
+def test_costly_cases_get_small_chunks(tmp_path, monkeypatch):
+    study, clock = rg.load_study(studies.write(tmp_path), samples=10**6), [0.0]
+
+    def size(seconds_per_case):
+        def solve(cases):
+            clock[0] += 0.01 + seconds_per_case * len(cases)
+            return np.zeros(len(cases))
+
+        return chunks.chunk_size(study, solve, "cpu")
+
+    monkeypatch.setattr(chunks, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    assert size(3e-5) == 2**16 and 2 < 0.05 * size(0.05) < 10 and size(60) == 1
+
+
+def test_an_interrupted_overwrite_resumes_as_its_message_says(tmp_path):
+    study = studies.write(tmp_path, "samples = 40\nchunk = 8")
+    (tmp_path / "out.png").write_text("the earlier run's plot")
+    stop_early(study, tmp_path / "out.zarr")
+    assert studies.command(tmp_path, "run", study, "-o", "out.zarr").returncode == 0
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")

@@ -159,3 +159,20 @@ def test_a_doubtful_scan_warns_when_it_is_solved(doubt, scan):
 
 def test_a_flat_scan_is_a_smooth_wall():
     assert error(flow(rg.HeightMap(np.ones((8, 8)), 1e-5)), flow(rg.Smooth())) < 0.005
+
+
+@pytest.mark.parametrize("shape", ["hemisphere", "sphere", "segment", "cone", "cylinder"])
+def test_a_random_population_is_the_list_of_its_elements(shape):
+    seed, variance = 2**35 + 7, np.log1p(0.3**2)
+    sizes = np.exp(
+        np.sqrt(variance) * np.random.default_rng(seed).standard_normal(100) - variance / 2
+    )
+    height = 4e-4 if shape in ("segment", "cone", "cylinder") else None
+    drawn = rg.random_population(
+        shape=shape, diameter=1e-3, height=height, spacing=3e-3, spread=0.3, seed=seed
+    )
+    listed = rg.ElementList(
+        shape=shape, diameter=1e-3 * sizes, height=height and height * sizes, area=9e-4
+    )
+    found, expected = (rg.solve(plate(surface=one), [1.0]) for one in (drawn, listed))
+    assert error([found.cf, found.stanton], [expected.cf, expected.stanton]) < 1e-3

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -84,7 +85,7 @@ def bind_table(
             path, encoding=given.encoding, decimal=given.decimal, sheet=given.sheet
         )
         bound, carry = BoundTable(len(table.rows)), [name.lower() for name in given.carry]
-        for index, (title, name, _) in enumerate(table.table.columns):
+        for index, (title, name, unit) in enumerate(table.table.columns):
             measured = MEASURED_ALIASES.get(name, name).removesuffix("_sd")
             if name in carry or title.lower() in carry:
                 pass
@@ -111,6 +112,15 @@ def bind_table(
             ):
                 variable = f"table_{variable}"
             bound.carried[variable] = (title, table.texts(index))
+            if unit and name not in carry and title.lower() not in carry:
+                warnings.warn(
+                    f"{path.name}: the column {title!r} sets no input. Name it after one, "
+                    "such as velocity or wall.value, or list it in table.carry.",
+                    stacklevel=2,
+                )
+        named = {text for one in table.table.columns for text in (one.name, one.title.lower())}
+        for name in set(carry) - named:
+            warnings.warn(f"table.carry lists {name!r}, which {path.name} lacks.", stacklevel=2)
         if not calibrating and all(one.column is None for one in inputs.values()):
             raise InputError(
                 "none of its columns names an input of the flow. "

@@ -10,17 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from roughgpu.core import limits
 from roughgpu.core.along import Along
 from roughgpu.core.errors import InputError, suggest
-from roughgpu.readers.edges import read_edge
+from roughgpu.readers.edges import reading as edges
+from roughgpu.readers.files import reading
 from roughgpu.study.definition import surface_kinds
 from roughgpu.study.definition.distributions import Choices, read_distribution
 from roughgpu.study.definition.kinds import CLASSES, PARTS
 from roughgpu.study.definition.template import Fixed, Input, Made, Node, Varying
 from roughgpu.study.definition.values import check_keys, read_list, read_number
-
-EDGE_NUMBERS = {"velocity": "m/s", "chord": "m", "mach": "", "total_temperature": "K"}
-EDGE_WORDS = ("side", "unit", "encoding", "decimal", "sheet")
 
 
 def _squashed(kind: object) -> str:
@@ -162,16 +161,20 @@ class Parser:
     def _varying(self, given: dict[str, Any], unit: str, path: str) -> Node:
         scale = self.number(given.get("scale", 1), "", f"{path}.scale")
         if "file" in given and unit == "m/s":
-            check_keys(given, path, ("file", "scale", "coordinates", *EDGE_NUMBERS, *EDGE_WORDS))
-            options: dict[str, Any] = {key: given[key] for key in EDGE_WORDS if key in given}
+            check_keys(given, path, ("file", "scale", "coordinates", *edges.NUMBERS, *edges.WORDS))
+            options: dict[str, Any] = {key: given[key] for key in edges.WORDS if key in given}
             options |= {
                 key: read_number(given[key], own, f"{path}.{key}")
-                for key, own in EDGE_NUMBERS.items()
+                for key, own in edges.NUMBERS.items()
                 if key in given
             }
             if "coordinates" in given:
                 options["coordinates"] = self.file(given["coordinates"], f"{path}.coordinates")
-            table = read_edge(self.file(given["file"], f"{path}.file"), **options).velocity
+            with reading(self.file(given["file"], f"{path}.file"), limits.TEXT_FILE_BYTES) as file:
+                found = edges.understand(file, **options)
+                table = found.side(options.get("side")).velocity
+            if found.unused:
+                self.notes.append(f"{given['file']}: not used: {', '.join(found.unused)}")
             return Varying(table.x, [Fixed(value) for value in table.values], table.kind, scale)
         check_keys(given, path, ("x", "values", "kind", "scale"), ("x", "values"))
         x = np.array(

@@ -115,7 +115,8 @@ def statistics(
     )
     require((shares >= 0) & (shares <= 1), "A quantile", shares, "give a share from 0 to 1")
     require(0 < confidence < 1, "confidence", confidence, "give a share, such as 0.95")
-    design, stored = design_of(store), data.variable._data
+    design = design_of(store)
+    stored: Any = data.variable._data  # without loading it
     with stored.device if hasattr(stored, "__cuda_array_interface__") else contextlib.nullcontext():
         tally = Tally(design, _sample(data, design), shares, limits)
         for first, values in _chunks(data):

@@ -1,7 +1,7 @@
 """The record of a store's files and their checksums.
 
-Its first line is the study's provenance. Each other line is a chunk's number, and the CRC-32 of each
-of its files. A chunk counts as written once its line is on disk.
+Its first line is the study's provenance. Each other line is a chunk's number, and the CRC-32 of
+each of its files. A chunk counts as written once its line is on disk.
 """
 
 from __future__ import annotations
@@ -83,8 +83,8 @@ class Record:
     def note(self, chunk: int, files: Iterable[str]) -> None:
         """Puts the files on the disk, and takes their checksums."""
         names = list(files)
-        for name in {*names, *(parent for name in names for parent in Path(name).parents)}:
-            sync(self.folder / name)
+        for entry in {path for name in map(Path, names) for path in (name, *name.parents)}:
+            sync(self.folder / entry)
         self.files.setdefault(chunk, {}).update(
             {name: checksum(self.folder / name) for name in names}
         )

@@ -49,6 +49,9 @@ class Study:
             self.table = bind_table(
                 parser.file(listed.path, "table"), listed, self.inputs, bool(self.fitted)
             )
+            if self.table.carried:
+                titles = ", ".join(title for title, _ in self.table.carried.values())
+                parser.notes.append(f"{listed.path}: carried along, and set no input: {titles}")
         for one in self.inputs.values():
             if one.needed and one.value is None:
                 raise InputError(f"flow.{one.name} is missing. Add it.")
