@@ -46,6 +46,8 @@ from .surfaces.height_map import TracePair as TracePair
 from .surfaces.populations import DiameterTable as DiameterTable
 from .surfaces.populations import ElementList as ElementList
 from .surfaces.populations import random_population as random_population
+from .surfaces.sand import Ribs as Ribs
+from .surfaces.sand import RoughnessFunction as RoughnessFunction
 from .surfaces.sand import SandGrain as SandGrain
 from .surfaces.shapes import Cones as Cones
 from .surfaces.shapes import Cylinders as Cylinders

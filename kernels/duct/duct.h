@@ -10,6 +10,8 @@ INLINE Real side_wall_stress(Real peak, Real depth, Real viscosity, Real turbule
 }
 
 constexpr int MOST_PASSES = 200;
+// Each pass leaves at most a sixth of the error in an isothermal duct's profile.
+constexpr int ISOTHERMAL_PASSES = 8;
 
 INLINE void run(const Batch& batch, Scratch work) {
   int nodes = batch.option(NODES), drive = batch.option(DRIVE);
@@ -38,7 +40,9 @@ INLINE void run(const Batch& batch, Scratch work) {
       for (int i = 0; i < (pass == 0 ? 3 : 1); ++i) change = side.correct(gradient, open);
       size += change, flow += side.flow, volume += side.volume;
     });
+    // Towards a rectangle's side walls the flow is slower than on its middle plane.
     bulk = flow / volume;
+    bulk -= batch.number(CORNER_SHARE) * (near.peak() - bulk);
 
     Real shift = 0.0;
     if constexpr (!PIPE) {
@@ -63,11 +67,30 @@ INLINE void run(const Batch& batch, Scratch work) {
     assign(open, depth, depth + shift);
   }
 
-  Real flow = PIPE ? near.flow : near.flow + far.flow, warmth = 0.0;
+  // At constant flux each wall gives 1. Isothermal walls warm the fluid in proportion to t, and
+  // share out that heat so that their t agree at the maximum.
+  Real flow = PIPE ? near.flow : near.flow + far.flow, walls = PIPE ? 1.0 : 2.0, both_ways = 0.0;
+  bool isothermal = batch.option(ISOTHERMAL);
   each_side([&](auto& side) {
-    side.solve_heat((PIPE ? 1.0 : 2.0) / flow);
-    warmth += side.warmth / flow;
+    side.prepare_heat();
+    if (PIPE || !isothermal) return;
+    side.solve_heat(0.0, 1.0);
+    both_ways += side.core();
   });
+  for (int pass = 0; pass < (isothermal ? ISOTHERMAL_PASSES : 1); ++pass) {
+    Real weighted = 0.0, crossing = isothermal ? 0.0 : 1.0 - walls * near.flow / flow;
+    each_side([&](auto& side) {
+      if (pass > 0) side.keep_shape();
+      weighted += side.carried(EXCESS);
+    });
+    if (!PIPE && isothermal) {
+      each_side([&](auto& side) { side.solve_heat(walls / weighted, 0.0); });
+      crossing = (far.core() - near.core()) / both_ways;
+    }
+    each_side([&](auto& side) { side.solve_heat(walls / weighted, side.wall ? -crossing : crossing); });
+  }
+  Real warmth = 0.0;  // the bulk temperature over that at the maximum
+  each_side([&](auto& side) { warmth += (side.core() * side.flow - side.carried(OFFSET)) / flow; });
   Mask solved = (!open) & finite(warmth);
   batch.write(DUCT_STATUS, select(solved, Scalar(STATUS_SOLVED), Scalar(STATUS_NOT_CONVERGED)));
   batch.write(DUCT_GRADIENT, gradient + side_share * side_stress);
@@ -77,7 +100,8 @@ INLINE void run(const Batch& batch, Scratch work) {
     int index = side.wall ? 1 : 0, row = DUCT_ROWS + index * DUCT_WALL_ROWS;
     batch.write(row + DUCT_WALL_STRESS, square(side.friction));
     batch.write(row + DUCT_WALL_FORM_DRAG, side.form_drag);
-    batch.write(row + DUCT_WALL_RESISTANCE, side.work(OFFSET, side.last) - warmth);
+    batch.write(row + DUCT_WALL_RESISTANCE, (side.core() - warmth) / side.heat_flux);
+    batch.write(row + DUCT_WALL_HEAT_FLUX, side.heat_flux);
     batch.write(row + DUCT_WALL_VOLUME, side.volume);
     batch.write(row + DUCT_WALL_ROUGHNESS_REYNOLDS, side.roughness_reynolds);
     if (batch.option(PROFILE_COUNT) > 0)

@@ -11,7 +11,8 @@ struct DuctSide {
   Canopy canopy;
   Real viscosity, turbulent, curvature, sand_height;
   Real depth = 0.0, volume = 0.0, friction = 0.0;
-  Real flow = 0.0, form_drag = 0.0, roughness_reynolds = 0.0, warmth = 0.0;
+  Real flow = 0.0, form_drag = 0.0, roughness_reynolds = 0.0;
+  Real wall_resistance = 0.0, heat_flux = 0.0;
 
   INLINE DuctSide(const Batch& batch, Scratch work, const ElementLaws& laws, int wall)
       : batch(batch), work(work), laws(laws), wall(wall) {
@@ -63,7 +64,14 @@ struct DuctSide {
           friction * minimum(height(j) / unit, 2.5 * logarithm(1.0 + height(j) / origin));
   }
 
-  INLINE Wall wall_state() const { return {friction, viscosity, {}, sand_height, 0.0, 0.0, wall}; }
+  // Where the stress falls off within the sublayer, the damping reaches further:
+  //
+  //     A+ = A (1 + constant / depth+)
+  INLINE Wall wall_state() const {
+    Real depth_plus = maximum(depth * friction / viscosity, LEAST_DEPTH_PLUS);
+    return {friction, viscosity, {}, sand_height, 0.0, 0.0, wall,
+            1.0 + batch.number(LOW_REYNOLDS) / depth_plus};
+  }
 
   struct Transport {
     Real area, rise, eddy, by_velocity, inner_length;
@@ -122,12 +130,12 @@ struct DuctSide {
     Real limit = Model == HAN ? select(turbulent > 0.5, 1.5 * friction, HUGE_NUMBER) : HUGE_NUMBER;
     Real largest = 0.0;
     for (int j = 1; j <= last; ++j) largest = maximum(absolute(work(OFFSET, j)), largest);
-    Real share = minimum(limit / (largest + TINY), 1.0), carried = 0.0;
+    Real share = minimum(limit / (largest + TINY), 1.0);
+    flow = 0.0;
     for (int j = 1; j <= last; ++j) {
       assign(open, work(VELOCITY, j), work(VELOCITY, j) + share * work(OFFSET, j));
-      carried += work(VELOCITY, j) * work(VOLUME, j);
+      flow += work(VELOCITY, j) * work(VOLUME, j);
     }
-    flow = carried;
     return largest / absolute(peak());
   }
 
@@ -145,23 +153,18 @@ struct DuctSide {
     return by_gradient() + select(turbulent > 0.5, minimum(2.5 * friction / peak(), 1.0), 1.0);
   }
 
-  // Leaves t = (wall temperature - temperature) rho cp / heat flux in OFFSET, from each cell's
-  //
-  //     flux from below - flux to above + exchange with the elements x t = uptake x u x volume
-  //
-  // The fluid takes up that heat as it warms along the duct; the rest crosses the maximum.
-  ROUTINE void solve_heat(Real uptake) {
+  // The conductances to heat, of each face and of each node's elements; and what is reported.
+  ROUTINE void prepare_heat() {
     WallLaw<Model> law(batch, wall_state());
     Real diffusivity = viscosity / batch.number(PRANDTL);
-    Real outer_length = batch.number(OUTER_LENGTH);
-    Tridiagonal system = {work};
-    Real below = 0.0, largest = -80.0;
+    Real outer_length = batch.number(OUTER_LENGTH), largest = -80.0;
     for (int j = 0; j <= last; ++j) {
-      Real above = 0.0, velocity = work(VELOCITY, j), exchange = 0.0;
+      Real velocity = work(VELOCITY, j);
+      work(CONDUCTANCE, j) = work(DRAG, j) = 0.0, work(EXCESS, j) = 1.0;
       if (j < last) {
         Transport face = transport(law, outer_length, j);
         Real mixing = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner_length, face.rise);
-        above = face.area * (diffusivity + face.eddy * mixing);
+        work(CONDUCTANCE, j) = face.area * (diffusivity + face.eddy * mixing);
         Real opening = face.area * work(SPACING, j) / (1.0 - curvature * work(FACE_HEIGHT, j));
         work(SHEAR, j) = opening * (viscosity + face.eddy) * face.rise * ::inverse_spacing(work, j);
       }
@@ -170,20 +173,44 @@ struct DuctSide {
         form_drag +=
             0.5 * work(FRONTAL, j) * laws.drag.coefficient(reynolds).value * square(velocity);
         largest = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest);
-        exchange = diffusivity * element_exchange(work, laws, j, crest_node, reynolds);
+        work(DRAG, j) = diffusivity * element_exchange(work, laws, j, crest_node, reynolds);
       }
-      Real right = uptake * velocity * work(VOLUME, j) + (j == last ? 1.0 - uptake * flow : 0.0);
-      if (j > 0) system.add(j, -below, below + above + exchange, -above, right);
-      below = above;
+    }
+    roughness_reynolds = Model == ELEMENTS ? exponential(largest) : wall_state().height_plus();
+    wall_resistance = turbulent * law.resistance();
+  }
+
+  // The flow, weighted by an array.
+  INLINE Real carried(int array) const {
+    Real sum = 0.0;
+    for (int j = 1; j <= last; ++j) sum += work(array, j) * work(VELOCITY, j) * work(VOLUME, j);
+    return sum;
+  }
+
+  // Leaves t = (wall temperature - temperature) rho cp in OFFSET, from each cell's
+  //
+  //     flux from below - flux to above + exchange with the elements x t = uptake x EXCESS x u x volume
+  //
+  // The fluid takes up that heat as it warms along the duct, and `crossing` crosses the maximum.
+  ROUTINE void solve_heat(Real uptake, Real crossing) {
+    Tridiagonal system = {work};
+    heat_flux = 0.0;
+    for (int j = 1; j <= last; ++j) {
+      Real below = work(CONDUCTANCE, j - 1), above = work(CONDUCTANCE, j);
+      Real sink = uptake * work(EXCESS, j) * work(VELOCITY, j) * work(VOLUME, j);
+      if (j == last) sink += crossing;
+      system.add(j, -below, below + above + work(DRAG, j), -above, sink);
+      heat_flux += sink;
     }
     system.substitute(1, last);
-    roughness_reynolds = Model == ELEMENTS ? exponential(largest) : wall_state().height_plus();
-    Real jump = turbulent * law.resistance();
     work(OFFSET, 0) = 0.0;
-    for (int j = 1; j <= last; ++j) {
-      warmth += (work(OFFSET, last) - work(OFFSET, j)) * work(VELOCITY, j) * work(VOLUME, j);
-      work(OFFSET, j) += jump;
-    }
+    for (int j = 1; j <= last; ++j) work(OFFSET, j) += heat_flux * wall_resistance;
+  }
+
+  INLINE Real core() const { return work(OFFSET, last); }
+
+  INLINE void keep_shape() const {
+    for (int j = 1; j <= last; ++j) work(EXCESS, j) = work(OFFSET, j);
   }
 
   INLINE void write_profile(long long row) const {

@@ -40,15 +40,9 @@ struct Geometry {
   // A table holds the blocked share and the sums of d^0.875 and d^0.49 at even levels. One size
   // of element that gives both sums stands in for the mixture. `diameter` scales the plan.
   ROUTINE Section from_table(const Batch& batch, Real y) const {
-    Real level = clamp(y / height, 0.0, 1.0) * Scalar(LEVELS - 1), columns[3] = {0.0, 0.0, 0.0};
-    for (int i = 0; i < WIDTH; ++i) {
-      int below = lane(level, i) < LEVELS - 1 ? int(lane(level, i)) : LEVELS - 2;
-      UNROLL for (int k = 0; k < 3; ++k) {
-        Scalar low = batch.read(table, k * LEVELS + below, i);
-        Scalar high = batch.read(table, k * LEVELS + below + 1, i);
-        set_lane(columns[k], i, low + (high - low) * (lane(level, i) - below));
-      }
-    }
+    Real level = clamp(y / height, 0.0, 1.0) * Scalar(LEVELS - 1), columns[3];
+    UNROLL for (int k = 0; k < 3; ++k) columns[k] =
+        batch.between(table, k * LEVELS, LEVELS, level).value;
     Mask inside = (y < height) & (columns[1] > TINY) & (columns[2] > TINY);
     Real log_width = select(inside, logarithm(columns[1] / columns[2]) * (1 / 0.385), 0.0);
     Real number = columns[1] * exponential(-0.875 * log_width) / square(diameter);

@@ -48,6 +48,21 @@ struct Batch {
     return value;
   }
 
+  // A field's value in each lane's own row.
+  INLINE Real in_row(int field, Real row) const {
+    Real value;
+    for (int i = 0; i < WIDTH; ++i) set_lane(value, i, read(field, int(lane(row, i)), i));
+    return value;
+  }
+
+  // Interpolates among `count` rows from `first_row` on. The slope is per row.
+  INLINE Sloped between(int field, int first_row, int count, Real place) const {
+    Real below = minimum(whole_part(place), Scalar(count - 2));
+    Real low = in_row(field, below + Scalar(first_row));
+    Real rise = in_row(field, below + Scalar(first_row + 1)) - low;
+    return {low + rise * (place - below), rise};
+  }
+
   // Each lane's own entry of a list that all cases share, and HUGE_NUMBER past its end.
   INLINE Real listed(int field, Real index, int count) const {
     if (count == 0) return HUGE_NUMBER;

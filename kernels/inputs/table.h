@@ -33,10 +33,8 @@ struct Table {
   INLINE Point point(Real index) const {
     Point found;
     index = clamp(index, 0.0, Scalar(points - 1));
-    for (int i = 0; i < WIDTH; ++i) {
-      set_lane(found.x, i, knots[int(lane(index, i))]);
-      set_lane(found.value, i, batch.read(field, int(lane(index, i)), i));
-    }
+    for (int i = 0; i < WIDTH; ++i) set_lane(found.x, i, knots[int(lane(index, i))]);
+    found.value = batch.in_row(field, index);
     return found;
   }
 

@@ -29,3 +29,10 @@ INLINE Sloped rounded_minimum(Real a, Real b, Real width, Real inverse_width) {
   Real share = clamp((b - a) * inverse_width + 0.5, 0.0, 1.0);
   return {minimum(a, b) - 0.5 * width * square(minimum(share, 1.0 - share)), share};
 }
+
+// For a from 0 up to the largest int.
+INLINE Real whole_part(Real a) {
+  Real whole;
+  for (int i = 0; i < WIDTH; ++i) set_lane(whole, i, Scalar(int(lane(a, i))));
+  return whole;
+}

@@ -146,7 +146,7 @@ struct March {
                           stepper.distance + stepper.step, accepted);
     summary.add_means(recorder, at, trial.layer, trial.edge, trial.wall, trial.radius,
                       trial.far_weight, accepted);
-    summary.add_ranges(stepper, at, trial.layer, trial.x, trial.wall.roughness_reynolds,
+    summary.add_ranges(stepper, at, trial.layer, trial.x, trial.wall, trial.sums.displacement,
                        accepted & !at.wake);
     past.set_trends(nose, stepper, at, trial.layer, trial.stride, accepted);
     past.move(at, trial.layer, moved);

@@ -13,6 +13,8 @@ struct RunningIntegral {
 struct Summary {
   RunningIntegral force, dynamic_pressure, heat, heat_capacity;
   Real largest_reynolds = 0.0, submerged = 0.0, last_reynolds = 0.0, last_margin = 0.0;
+  Real coldest = 0.0;      // the wall's least excess temperature
+  Real retardation = 0.0;  // the largest size of Clauser's beta plus the blowing parameter
   Real stalled_force = 0.0, stalled_share = 0.0;  // the drag gathered in first-order steps
   Real status = Scalar(STATUS_NOT_CONVERGED), separation = not_a_number();
 
@@ -34,13 +36,19 @@ struct Summary {
 
   // What the flags are raised by.
   INLINE void add_ranges(const Stepper& stepper, const Station& at, const Layer& layer, Real x,
-                         Real reynolds, Mask on_wall) {
+                         const WallState& wall, Real displacement, Mask on_wall) {
+    Real reynolds = wall.roughness_reynolds;
     Real run = stepper.length - stepper.start;
     // Accuracy is promised clear of the nose and of jumps, where these margins are positive.
     Real from_nose = x - stepper.start - CLEAR_OF_NOSE * run;
     Real margin = minimum(from_nose, x - stepper.origin - CLEAR_OF_JUMPS * run);
     Mask developed = on_wall & (from_nose >= 0.0), clear = on_wall & (margin >= 0.0);
-    assign(developed & (layer.thickness <= 1.01 * at.canopy.crest), submerged, 1.0);
+    assign(developed & (layer.thickness <= 1.01 * at.canopy.crest + at.sand_height), submerged, 1.0);
+    assign(on_wall, coldest, minimum(wall.excess, coldest));
+    if constexpr (GENERAL) {
+      Real beta = (at.blowing - at.acceleration * displacement) / square(layer.friction);
+      assign(developed, retardation, maximum(absolute(beta), retardation));
+    }
 
     if constexpr (MODEL == ELEMENTS) {
       // There a first-order step spoils the local values too, and counts in full.
@@ -78,6 +86,8 @@ struct Summary {
                 select(stepper.onset < stepper.length, positive(stepper.onset), none));
     batch.write(SUMMARY_ROUGHNESS_REYNOLDS, largest_reynolds);
     batch.write(SUMMARY_BELOW_CRESTS, submerged);
+    batch.write(SUMMARY_COLDEST, coldest);
+    batch.write(SUMMARY_RETARDATION, retardation);
     batch.write(SUMMARY_STALLED_SHARE, stalled_share);
     batch.write(SUMMARY_STEP_ERROR, errors.along);
     batch.write(SUMMARY_GRID_ERROR, errors.across);

@@ -128,13 +128,14 @@ def temperature_defect(
     stanton: Number,
     wall_temperature: Number = None,
 ) -> tuple[Array, Array]:
-    """y u_tau / (Ue x enthalpy thickness), and the defect of T+ from the edge (Awad, III.3)."""
+    """y u_tau / (Ue x thermal displacement thickness), and the defect of T+ from the edge (Awad,
+    III.3). The area under that curve is Cf / 2 St."""
     (y, u, warm), friction = along("y", y, velocity, temperature), _friction(cf=cf)
-    found = thicknesses(y=y, velocity=u, temperature=warm, wall_temperature=wall_temperature)
+    thicknesses(y=y, velocity=u, temperature=warm, wall_temperature=wall_temperature)  # the checks
+    deficit = _temperature_deficit(warm, wall_temperature)
+    displacement = np.trapezoid(deficit, y) + y[..., 0] * (1 + deficit[..., 0]) / 2
     edge = 2 * friction / (reynolds_analogy(stanton=stanton, cf=cf) * np.asarray(cf))
-    return y * _each(friction / found["enthalpy_thickness"]), _temperature_deficit(
-        warm, wall_temperature
-    ) * _each(edge)
+    return y * _each(friction / displacement), deficit * _each(edge)
 
 
 def _slope(values: Array, x: Array) -> Array:

@@ -17,20 +17,11 @@ from roughgpu.core.errors import InputError
 from roughgpu.solver.dataset import labelled
 from roughgpu.solver.solve import solve
 from roughgpu.surfaces.base import Smooth, Surface
-from roughgpu.surfaces.sand import SandGrain
+from roughgpu.surfaces.wall_shift import NIKURADSE_INTERCEPT, SmoothWall
 
 # The channel's half gap over the roughness height, and the least that is in wall units.
 DEPTH, LEAST_DEPTH_PLUS = 1000, 5000
-NIKURADSE_INTERCEPT = 8.48
 DEFAULT_K_PLUS = tuple(np.geomspace(1, 1e4, 25))
-
-
-def _smooth_intercept(closure: Closure) -> Array:
-    """B in u+ = ln(y+) / kappa + B, for the van Driest mixing length at constant stress."""
-    y = np.geomspace(1e-3, 1e6, 1001)[:, None]
-    length = -closure.kappa * y * np.expm1(-y / closure.damping)
-    velocity = np.trapezoid(2 * y / (1 + np.hypot(1, 2 * length)), np.log(y), axis=0)
-    return velocity + y[0] - np.log(y[-1]) / closure.kappa
 
 
 def _centre(
@@ -79,6 +70,9 @@ def roughness_function(
     count = common_count(
         {"surface": surface._count(), "closure": closure._count(), "prandtl": prandtl.size}
     )
+    # Both channels have the same core, whichever closure the elements have.
+    elements = "sheltered" if closure._geometries(surface)[0].sheltered else "1983"
+    closure = dataclasses.replace(closure, elements=elements, duct_law="1983")
     case, row = np.repeat(np.arange(count), len(plus)), np.tile(plus, count)
     height = np.broadcast_to(surface._geometry().height.largest(), count)[case]
     unit = np.where(height > 0, height, 1e-3) / row
@@ -92,12 +86,14 @@ def roughness_function(
     rough, smooth = _centre(surface._take(case), *shared), _centre(Smooth(), *shared)
     shift, intercept = (
         smooth[0] - rough[0],
-        np.broadcast_to(_smooth_intercept(closure), count)[case],
+        np.broadcast_to(
+            SmoothWall(closure.kappa, closure.damping, prandtl, prandtl).intercept(), count
+        )[case],
     )
     # Han's model has a smooth wall of its own.
     own = smooth
-    if isinstance(surface, SandGrain) and surface.model == "han":
-        own = _centre(dataclasses.replace(surface, height=0.0), *shared)
+    if not isinstance(surface._smooth(), Smooth):
+        own = _centre(surface._smooth(), *shared)
     values = {
         "velocity_shift": own[0] - rough[0],
         "temperature_shift": own[1] - rough[1],

@@ -8,14 +8,21 @@ from typing import Final
 
 from roughgpu.core.status import Status
 from roughgpu.core.variables import ALONG_THE_WALL
-from roughgpu.surfaces.base import LEVELS, Model, Shape
+from roughgpu.surfaces.base import (
+    HIGHEST_LOG_PLUS,
+    LEVELS,
+    LOWEST_LOG_PLUS,
+    SHIFT_POINTS,
+    Model,
+    Shape,
+)  # noqa: F401
 
 RESULTS: Final = list(ALONG_THE_WALL)
 OPTIONS: Final = [
     "nodes", "canopy_cells", "far_cells", "most_attempts", "position_count", "profile_count",
     "profile_thinning", "jump_count", "result_count", "shape", "opposite_shape", "han_thermal",
     "opposite_han_thermal", "wall_flux", "conduction", "measured_start", "predict_onset", "regrid",
-    "drive",
+    "drive", "isothermal",
     # Each result's place among the outputs, counted from 1; 0 leaves it out.
     *(f"slot_{name}" for name in RESULTS),
 ]  # fmt: skip
@@ -31,7 +38,7 @@ FIELDS: Final = [
     # The flow
     "start", "length", "end", "edge_velocity", "radius", "blowing", "wall", "element_conductance",
     "onset", "zone", "turbulence", "critical_roughness", "jumps", "first_knot",
-    "gap", "inverse_width", "drive_value", "turbulent",
+    "gap", "inverse_width", "drive_value", "turbulent", "corner_share", "low_reynolds",
     # A measured start, and a duct's first guess
     "start_thickness", "start_friction", "start_excess", "start_heat_reach", "start_profile",
     # Resolution and requests
@@ -44,12 +51,19 @@ ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind"]
 # The march writes the summary, then each result at each x, then each profile's nodes at each x.
 SUMMARY: Final = [
     "status", "mean_cf", "mean_stanton", "separation", "transition_onset", "roughness_reynolds",
-    "below_crests", "stalled_share", "step_error", "grid_error", "iterations",
+    "below_crests", "coldest", "retardation", "stalled_share", "step_error", "grid_error", "iterations",
 ]  # fmt: skip
 PROFILES: Final = ["y", "open_height", "velocity", "temperature", "shear_stress", "heat_flux"]
 # A duct writes these, then each wall's, then each wall's nodes.
 DUCT: Final = ["status", "gradient", "bulk", "peak"]
-DUCT_WALL: Final = ["stress", "form_drag", "resistance", "volume", "roughness_reynolds"]
+DUCT_WALL: Final = [
+    "stress",
+    "form_drag",
+    "resistance",
+    "heat_flux",
+    "volume",
+    "roughness_reynolds",
+]
 DUCT_PROFILE: Final = ["y", "velocity", "temperature", "shear_stress"]
 CLOSURES: Final = ["drag_coefficient", "nusselt", "mixing_length_plus"]
 
@@ -119,6 +133,8 @@ FAR_REACH: Final = 1.5
 HEAT_SPAN: Final = 1.6
 # One over the widest span, in the root of the velocity deficit, across which the edge is found.
 LEAST_EDGE_SHARPNESS: Final = 5.0
+# The correction for a duct's low Reynolds number stops growing below this depth in wall units.
+LEAST_DEPTH_PLUS: Final = 60.0
 # The lowest crest node, over the spacing at the wall: thinner cells would drown in rounding.
 THINNEST_CANOPY: Final = 0.002
 
@@ -154,7 +170,7 @@ def header() -> str:
         "DUCT_ROWS": ("DUCT_", DUCT), "DUCT_WALL_ROWS": ("DUCT_WALL_", DUCT_WALL),
         "DUCT_PROFILE_ROWS": ("DUCT_PROFILE_", DUCT_PROFILE),
     }  # fmt: skip
-    numbers: dict[str, float] = {"LEVELS": LEVELS, "SURFACE_FIELDS": len(SURFACE_FIELDS)}
+    numbers: dict[str, float] = {"SURFACE_FIELDS": len(SURFACE_FIELDS)}
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from roughgpu.core.component import Component, number
 from roughgpu.core.errors import InputError
 from roughgpu.core.noise import warn_if_noisy
 from roughgpu.core.track import Track
-from roughgpu.surfaces.base import Smooth, Surface
+from roughgpu.surfaces.base import Geometry, Smooth, Surface
 from roughgpu.surfaces.conduction import ElementConduction
 
 
@@ -69,6 +70,8 @@ class BoundaryLayer(Component):
         self.surface._check_fluid(self.fluid.prandtl)
         if self.conduction is not None:
             self.surface._check_conduction(self.conduction)
+            if self.closure.elements == "sheltered":
+                raise InputError('Conduction in the elements needs Closure(elements="1983").')
         if isinstance(self.fluid, IdealGas):
             fastest = Track.of(self.velocity).largest()
             coldest = self._total_temperature() - 0.5 * fastest**2 / self._specific_heat()
@@ -99,6 +102,19 @@ class BoundaryLayer(Component):
         require((values > 0) | free, label, values, "only a stagnation point or a tip may be zero")
         middle = Track.of(value).at((self._first_x() + self.length) / 2)
         require(middle > 0, label, middle, "give values above zero")
+
+    @cached_property
+    def _wall_geometry(self) -> Geometry:
+        if self.conduction is not None and self.closure.elements is None:
+            return self.surface._geometry()  # conduction needs the elements' solid sections
+        return self.closure._geometries(self.surface)[0]
+
+    def _largest_mach(self) -> Array:
+        if not isinstance(gas := self.fluid, IdealGas):
+            return np.zeros(1)
+        fastest = Track.of(self.velocity).largest()
+        coldest = self._total_temperature() - 0.5 * fastest**2 / self._specific_heat()
+        return fastest / np.sqrt(gas.heat_capacity_ratio * gas.gas_constant * coldest)
 
     def _first_x(self) -> Array:
         return np.zeros(()) if self.start is None else self.start.x

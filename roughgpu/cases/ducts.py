@@ -15,7 +15,7 @@ from roughgpu.core.component import Component, number
 from roughgpu.core.errors import InputError, choose
 from roughgpu.surfaces.base import Smooth, Surface
 
-DRIVES = ("velocity", "max_velocity", "pressure_gradient")
+DRIVES = ("velocity", "max_velocity", "pressure_gradient", "mass_flow", "reynolds")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +28,10 @@ class Duct(Component):
     temperature: Number = number("K", default=None)
     closure: Closure = field(default_factory=Closure)
     regime: str = "auto"
+    mass_flow: Number = number("kg/s", default=None)
+    reynolds: Number = number("", default=None)
+    length: Number = number("m", default=None)
+    heating: str = "flux"
 
     def __len__(self) -> int:
         return self._count()
@@ -38,12 +42,15 @@ class Duct(Component):
     def _surfaces(self) -> list[Surface]:
         raise NotImplementedError
 
+    def _rough_sides(self) -> Surface | None:
+        return None
+
     def _drive(self) -> str:
         given = [name for name in DRIVES if getattr(self, name) is not None]
         if len(given) != 1:
             raise InputError(
-                f"{type(self).__name__} takes exactly one of velocity, max_velocity and "
-                f"pressure_gradient, but got {' and '.join(given) or 'none'}."
+                f"{type(self).__name__} takes exactly one of {', '.join(DRIVES)}, "
+                f"but got {' and '.join(given) or 'none'}."
             )
         return given[0]
 
@@ -53,6 +60,7 @@ class Duct(Component):
         self._expect("surface", Surface, "Smooth()")
         self._expect("closure", Closure, "Closure(kappa=0.41)")
         choose(f"{kind}.regime", self.regime, ("auto", "laminar", "turbulent"))
+        choose(f"{kind}.heating", self.heating, ("flux", "temperature"))
         value = getattr(self, self._drive())
         require(value != 0, f"{kind}.{self._drive()}", value, "nothing drives the flow; give more")
         if isinstance(self.fluid, IdealGas) and self.temperature is None:
@@ -60,7 +68,7 @@ class Duct(Component):
         for name, leaf in self._leaves:
             if isinstance(leaf, Along):
                 raise InputError(f"{kind}.{name} cannot vary along a fully developed duct.")
-        for surface in self._surfaces():
+        for surface in filter(None, [*self._surfaces(), self._rough_sides()]):
             surface._check_fluid(self.fluid.prandtl)
             height = np.asarray(surface._geometry().height.largest())
             fix = "keep it below 0.4 of the diameter or gap (are both in metres?)"
@@ -69,7 +77,9 @@ class Duct(Component):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pipe(Duct):
-    """A round pipe, driven by one of bulk `velocity`, `max_velocity` or `pressure_gradient`.
+    """A round pipe, driven by one of bulk `velocity`, `max_velocity`, `pressure_gradient`,
+    `mass_flow` or `reynolds`. A `length` adds the pressure drop. `heating` is at constant "flux" or
+    "temperature".
 
     With `regime="auto"` the flow is laminar below a Reynolds number of 2,300. A gas keeps the
     properties it has at `temperature`.
@@ -86,23 +96,39 @@ class Pipe(Duct):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Channel(Duct):
-    """A plane channel, driven like a `Pipe`. `gap` is from floor to floor.
+    """A plane channel, or with a `width` a rectangle, driven like a `Pipe`.
 
-    With a `width`, smooth side walls take their share of the pressure gradient.
+    `surface` is on one wall only, `opposite` on the wall that faces it across the `gap`, and `sides`
+    on the other two. Each is smooth unless it is given. `walls` puts one surface on them all.
     """
 
     gap: Number = number("m")
     opposite: Surface = field(default_factory=Smooth)
     width: Number = number("m", default=None)
+    sides: Surface | None = None
+    walls: Surface | None = None
 
     def _size(self) -> Array:
         return self.gap
 
     def _surfaces(self) -> list[Surface]:
-        return [self.surface, self.opposite]
+        return [self.walls or self.surface, self.walls or self.opposite]
+
+    def _rough_sides(self) -> Surface | None:
+        sides = self.walls or self.sides
+        return None if self.width is None or isinstance(sides, Smooth) else sides
 
     def _check(self) -> None:
         self._expect("opposite", Surface, "Smooth()")
+        self._expect("sides", Surface | None, "Smooth()")
+        self._expect("walls", Surface | None, "Smooth()")
+        others = (self.surface, self.opposite, self.sides or Smooth())
+        if self.walls and not all(isinstance(one, Smooth) for one in others):
+            raise InputError(
+                "Channel.walls covers every wall. Leave out surface, opposite and sides."
+            )
+        if self.width is None and (self.sides or self.mass_flow is not None):
+            raise InputError("Channel.sides and mass_flow need a width. Give it.")
         super()._check()
         if self.width is not None:
             require(self.width >= self.gap, "Channel.width", self.width, "give at least the gap")

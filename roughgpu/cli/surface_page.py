@@ -10,7 +10,7 @@ from roughgpu.analysis.roughness_function import equivalent_sand_height
 from roughgpu.study.results.plots import BLUE, ORANGE, styled
 from roughgpu.study.results.summary import TextTable
 from roughgpu.surfaces.height_map import HeightMap
-from roughgpu.surfaces.sliced import LEVEL_SHARES
+from roughgpu.surfaces.sections import LEVEL_SHARES
 
 MICRO = 1e6
 LENGTHS = {

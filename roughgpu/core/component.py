@@ -46,7 +46,8 @@ class Component:
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
-        vars(self).pop("_leaves", None)
+        for cached in ("_leaves", "_wall_geometry"):
+            vars(self).pop(cached, None)
 
     def _convert(self, field: dataclasses.Field[Any], value: Any) -> Any:
         name = f"{type(self).__name__}.{field.name}"

@@ -88,7 +88,7 @@ def side_by_side(*quantities: Quantity) -> list[Array]:
     tracks = [Track.of(quantity) for quantity in quantities]
     knots = all_knots(tracks)[:, None]
     if not len(knots):
-        return [np.asarray(quantity) for quantity in quantities]
+        return [one.values[0] if isinstance(one, Track) else np.asarray(one) for one in quantities]
     places = [(knots, "left"), (knots, "right"), ((knots[1:] + knots[:-1]) / 2, "left")]
     return [np.concatenate([track.at(x, side=side) for x, side in places]).T for track in tracks]
 
@@ -107,3 +107,15 @@ def combine(function: Callable[..., Array], *quantities: Quantity) -> Track:
     places = np.concatenate(list(sides.values()))
     order = np.argsort(places, kind="stable")
     return Track(places[order], np.concatenate(values)[order])
+
+
+def steady_ratios(size: Quantity, *others: Quantity) -> list[Array] | None:
+    """Each of the others over `size`, in each case. None if one changes along the wall, apart from
+    where the size is zero. Where that is zero throughout, they are 1."""
+    columns = [one if one.ndim == 2 else one.reshape(-1, 1) for one in side_by_side(size, *others)]
+    present, found = np.where(columns[0] > 0, columns[0], np.nan), []
+    for values in columns[1:]:
+        found.append(np.nan_to_num(np.fmax.reduce(values / present, axis=1), nan=1))
+        if (values / present < 0.999 * found[-1][:, None]).any():
+            return None
+    return found

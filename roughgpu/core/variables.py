@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
+from roughgpu.core.errors import choose
 from roughgpu.core.status import ADVICE, OutsideRange, Status
 
 # The march writes these at each x. kernels/march/results.h computes each from its stations.
@@ -41,15 +43,37 @@ RESULTS = {
     "max_velocity": ("m s-1", "maximum velocity"),
     "pressure_gradient": ("Pa m-1", "pressure drop per length"),
     "reynolds": ("1", "Reynolds number on bulk velocity and hydraulic diameter"),
-    "nusselt": ("1", "Nusselt number at constant heat flux"),
+    "nusselt": ("1", "Nusselt number on the hydraulic diameter"),
     "viscous_fraction": ("1", "viscous shear's share of the wall stress"),
     "opposite_cf": ("1", "skin-friction coefficient of the opposite wall"),
     "opposite_nusselt": ("1", "Nusselt number of the opposite wall"),
     "opposite_form_drag_fraction": ("1", "form drag's share of the opposite wall's stress"),
+    "side_cf": ("1", "skin-friction coefficient of the side walls"),
+    "side_nusselt": ("1", "Nusselt number of the side walls"),
+    "side_form_drag_fraction": ("1", "form drag's share of the side walls' stress"),
+    "pressure_drop": ("Pa", "pressure drop over the length"),
     "profile_temperature_deficit": (
         "1",
         "(wall temperature - temperature) / (wall - bulk temperature)",
     ),
+}
+# These come only when they are asked for by name.
+ON_REQUEST = {
+    "wall_shear_stress": ("Pa", "wall stress, with the form drag"),
+    "friction_velocity": ("m s-1", "friction velocity, on the density at the wall"),
+    "heat_transfer_coefficient": ("W m-2 K-1", "heat-transfer coefficient"),
+    "edge_velocity": ("m s-1", "edge velocity"),
+    "edge_temperature": ("K", "static temperature at the edge"),
+    "edge_density": ("kg m-3", "density at the edge"),
+    "friction_drag": ("N m-1", "friction drag per unit span, or whole with a radius"),
+    "heat_load": ("W m-1", "heat into the fluid per unit span, or whole with a radius"),
+}
+RESULTS |= ON_REQUEST
+# What may follow a result's name, and what it then means.
+ENDINGS = {
+    "_model_error": "relative standard error of the model in the {}",
+    "_over_smooth": "{} over that of the smooth wall",
+    "_derivative": "derivative of the {}",
 }
 VARIABLES = {
     "case": ("1", "case number"),
@@ -65,7 +89,18 @@ VARIABLES = {
 }
 
 
+def check_names(names: Iterable[str]) -> None:
+    for name in names:
+        ending = next((one for one in list(ENDINGS)[:2] if str(name).endswith(one)), "")
+        choose("variables", name.removesuffix(ending) if ending else name, RESULTS)
+
+
 def attributes(name: str, relative: bool = False) -> dict[str, Any]:
+    for ending, meaning in ENDINGS.items():
+        if name.endswith(ending):
+            own = attributes(name.removesuffix(ending))
+            units = f"{own['units']} per unit of the input" if ending == "_derivative" else "1"
+            return {"units": units, "long_name": meaning.format(own["long_name"])}
     units, long_name = VARIABLES[name]
     if relative and name in ("x", "profile_x"):
         units, long_name = "1", f"{long_name} over its length"

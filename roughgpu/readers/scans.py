@@ -18,7 +18,7 @@ from roughgpu.readers.scan_notes import WIDTH, unit_factor, with_gaps
 from roughgpu.readers.scan_tables import heights_from_table
 from roughgpu.readers.table import read_table
 from roughgpu.readers.x3p import read_x3p
-from roughgpu.surfaces.height_map import HeightMap
+from roughgpu.surfaces.height_map import USUAL_WALL, HeightMap
 
 # How instruments' files begin that begin with text, and SurfaceTopography's name for each.
 TEXT_MARKS = {
@@ -45,7 +45,7 @@ def read_surface(
     unit: str | None = None,
     step: Any = None,
     channel: str | None = None,
-    wall: str | float = "mean",
+    wall: str | float = USUAL_WALL,
     direction: float = 0.0,
     encoding: str | None = None,
     decimal: str | None = None,

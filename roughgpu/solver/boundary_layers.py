@@ -11,11 +11,12 @@ from roughgpu.backends import layout
 from roughgpu.backends.choice import Backend
 from roughgpu.backends.job import Job
 from roughgpu.cases.boundary_layer import BoundaryLayer
-from roughgpu.cases.regimes import Transition
+from roughgpu.cases.regimes import Laminar, Transition
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange
-from roughgpu.solver.dataset import Variables, chosen, labelled, range_flags
+from roughgpu.solver import model_error, ranges
+from roughgpu.solver.dataset import Variables, chosen, labelled
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march, result_names, set_grid
 from roughgpu.solver.refinement import refined
@@ -56,6 +57,10 @@ def solve_boundary_layers(
         for name in ("mean_cf", "mean_stanton", "separation", "roughness_reynolds")
     }
     per_case["outside_range"] = _flags(flow, summary, resolution, backend)
+    if request.variables and model_error.is_asked(request.variables):
+        regime, flags = _regime(flow, summary, backend), per_case["outside_range"]
+        errors = model_error.of_layer(flow._wall_geometry, regime, flags, request.variables)
+        per_case |= {name: backend.to_device(one.astype(precision)) for name, one in errors.items()}
     if isinstance(flow.transition, Transition):
         per_case["transition_onset"] = summary["transition_onset"]
     variables |= {name: (("case",), values) for name, values in per_case.items()}
@@ -70,19 +75,30 @@ def solve_boundary_layers(
     return labelled(chosen(variables, request.variables), coordinates, request.relative)
 
 
+def _regime(flow: BoundaryLayer, summary: dict[str, Any], backend: Backend) -> dict[str, Any]:
+    return {
+        "beta": backend.to_host(summary["retardation"]),
+        "mach": flow._largest_mach(),
+        "laminar": isinstance(flow.transition, Laminar),
+        "transitional": isinstance(flow.transition, Transition),
+    }
+
+
 def _flags(
     flow: BoundaryLayer, summary: dict[str, Any], resolution: Resolution, backend: Backend
 ) -> Array:
     def row(name: str) -> Array:
         return backend.to_host(summary[name])
 
-    flags = range_flags(flow.surface._geometry().model, flow.closure, row("roughness_reynolds"))
-    raised = {
-        OutsideRange.LAYER_BELOW_CRESTS: row("below_crests") > 0,
-        OutsideRange.UNRESOLVED: np.maximum(row("step_error"), row("grid_error"))
-        > resolution.error,
-        OutsideRange.STALLED_CANOPY: row("stalled_share") > STALLED_ERRORS * resolution.error,
-    }
-    for flag, where in raised.items():
-        flags[where] |= np.uint8(flag)
-    return flags
+    total, error = flow._total_temperature(), np.maximum(row("step_error"), row("grid_error"))
+    return ranges.flags(
+        len(flow),
+        ranges.of_surface(flow._wall_geometry, flow.closure, row("roughness_reynolds")),
+        ranges.of_fluid(flow.fluid, total, not isinstance(flow.transition, Laminar)),
+        {
+            OutsideRange.LAYER_BELOW_CRESTS: row("below_crests") > 0,
+            OutsideRange.UNRESOLVED: error > resolution.error,
+            OutsideRange.STALLED_CANOPY: row("stalled_share") > STALLED_ERRORS * resolution.error,
+            OutsideRange.IMPOSSIBLE_TEMPERATURE: total + row("coldest") <= 0,
+        },
+    )

@@ -1,4 +1,4 @@
-"""Named arrays as a labelled Dataset, and the flags that go with them."""
+"""Named arrays as a labelled Dataset."""
 
 from __future__ import annotations
 
@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from roughgpu.cases.closure import Closure
 from roughgpu.core.arrays import Array
-from roughgpu.core.status import OutsideRange
-from roughgpu.core.variables import attributes
-from roughgpu.surfaces.base import Model
+from roughgpu.core.variables import ON_REQUEST, attributes
 
 Variables = dict[str, tuple[tuple[str, ...], Any]]
 # Up to this many coordinate values, labelling costs about as much as solving.
@@ -22,7 +19,7 @@ FEW_LABELS = 512
 def chosen(variables: Variables, names: tuple[str, ...] | None) -> Variables:
     """Those named, with the status and the flags. Profiles all stay unless some are named."""
     if names is None:
-        return variables
+        return {name: one for name, one in variables.items() if name not in ON_REQUEST}
     every_profile = not any(name.startswith("profile_") for name in names)
     return {
         name: variable
@@ -61,17 +58,3 @@ def _built(variables: Variables, coordinates: dict[str, Array], relative: bool) 
     return xr.Dataset(
         {name: (dims, values, attributes(name, relative)) for name, (dims, values) in named.items()}
     )
-
-
-def range_flags(model: Model, closure: Closure, reynolds: Array) -> Array:
-    """Where Re_d, or k+, is beyond what the model's authors checked."""
-    limits = {}
-    if model == Model.ELEMENTS:
-        nusselt = 1_000 if closure.nusselt_law == "1983" else 2_200
-        limits = {OutsideRange.DRAG_LAW: 25_000, OutsideRange.NUSSELT_LAW: nusselt}
-    if model == Model.CEBECI_CHANG:
-        limits = {OutsideRange.SAND_GRAIN_LAW: 2_000}
-    flags = np.zeros(len(reynolds), np.uint8)
-    for flag, limit in limits.items():
-        flags[reynolds > limit] |= np.uint8(flag)
-    return flags

@@ -1,92 +1,66 @@
-"""Solving pipes and channels: packing them, and naming their results."""
+"""Solving pipes and channels, and naming their results."""
 
 from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from roughgpu.backends import layout
 from roughgpu.backends.choice import Backend
-from roughgpu.backends.job import Job, Variant
-from roughgpu.backends.layout import Drive, Kernel
-from roughgpu.cases.ducts import DRIVES, Channel, Duct
+from roughgpu.backends.job import Job
+from roughgpu.backends.layout import Drive
+from roughgpu.cases.ducts import Duct
+from roughgpu.cases.fluids import IdealGas
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange, Status
-from roughgpu.solver.dataset import Variables, chosen, labelled, range_flags
-from roughgpu.solver.pack_models import pack_closure, pack_surface
-from roughgpu.solver.resolution import Resolution, wall_spacing
-from roughgpu.surfaces.base import Model
+from roughgpu.solver import model_error, ranges, rectangles
+from roughgpu.solver.dataset import Variables, chosen, labelled
+from roughgpu.solver.pack_duct import Section, pack_duct, put_walls
+from roughgpu.solver.resolution import Resolution
 
-CRITICAL_REYNOLDS = 2_300
 TURBULENT_REYNOLDS = 4_000
+# Beyond these a gas's density is no longer constant: a Mach number, and a share of its pressure.
+LARGEST_MACH, LARGEST_DROP = 0.3, 0.1
+# The share of the gradient that rough side walls bear hardly changes with the speed.
+SIDE_PASSES = 5
 
 
-def _section(duct: Duct) -> tuple[Array, Array]:
-    """The gap over the width, and the hydraulic diameter."""
-    if not isinstance(duct, Channel):
-        return np.zeros(()), duct._size()
-    aspect = np.zeros(()) if duct.width is None else duct.gap / duct.width
-    return aspect, 2 * duct.gap / (1 + aspect)
+class Solution(NamedTuple):
+    whole: dict[str, Array]
+    walls: list[dict[str, Array]]  # the main ones, then the rough side walls
+    profiles: Array
 
 
-def _estimate(duct: Duct, density: Array, viscosity: Array) -> tuple[Array, Array]:
-    """Whether each case is turbulent, and a first guess of its friction velocity."""
-    channel, diameter = isinstance(duct, Channel), _section(duct)[1]
-    drive, laminar_product = duct._drive(), 96 if channel else 64
-    value = np.abs(getattr(duct, drive))
-    if drive == "pressure_gradient":
-        friction = np.sqrt(value / density * diameter / 4)
-        bulk = 8 * friction**2 * diameter / (laminar_product * viscosity)
-    else:
-        bulk = value if drive == "velocity" else value / (1.5 if channel else 2)
-    reynolds = np.atleast_1d(bulk * diameter / viscosity)
-    turbulent = (
-        (reynolds >= CRITICAL_REYNOLDS) if duct.regime == "auto" else duct.regime == "turbulent"
+def _run(job: Job, backend: Backend) -> Solution:
+    outputs = backend.to_host(backend.run(job)).astype(float)
+    outputs[1:, outputs[0] != Status.SOLVED] = np.nan
+    count, first = 2 - job.variant.pipe, len(layout.DUCT)
+    last = first + count * len(layout.DUCT_WALL)
+    rows = np.split(outputs[first:last], count)
+    walls = [dict(zip(layout.DUCT_WALL, own, strict=True)) for own in rows]
+    return Solution(dict(zip(layout.DUCT, outputs, strict=False)), walls, outputs[last:])
+
+
+def _with_rough_sides(job: Job, section: Section, backend: Backend) -> Solution:
+    """The side walls are a channel of their own, with the same gap and the same maximum velocity."""
+    inverse_width, wanted = job.number("inverse_width"), job.number("drive_value")
+    job.put(inverse_width=0.0)
+    sides = job.take(slice(None))
+    sides.options |= {"drive": Drive.BY_PEAK, "profile_count": 0}
+    put_walls(sides, section.geometries[2:] * 2)
+    for _ in range(SIDE_PASSES if job.options["drive"] == Drive.BY_GRADIENT else 1):
+        whole, walls, profiles = _run(job, backend)
+        sides.put(drive_value=np.nan_to_num(whole["peak"], nan=1))
+        beside = _run(sides, backend)
+        gradient = whole["gradient"] + 2 * inverse_width * beside.walls[0]["stress"]
+        job.put(drive_value=np.nan_to_num(wanted * whole["gradient"] / gradient, nan=1))
+    status = np.maximum(whole["status"], beside.whole["status"])
+    return Solution(
+        whole | {"gradient": gradient, "status": status}, [*walls, beside.walls[0]], profiles
     )
-    if drive != "pressure_gradient":
-        height = sum(surface._geometry().height.largest() for surface in duct._surfaces())
-        ratio = -2.2 * np.log(0.1 * height / diameter + 6.9 / np.maximum(reynolds, 500))
-        laminar = bulk * np.sqrt(laminar_product / (8 * reynolds))
-        friction = np.where(turbulent, np.maximum(value / ratio, laminar), laminar)
-    return turbulent + np.zeros_like(reynolds), friction
-
-
-def pack_duct(duct: Duct, resolution: Resolution, precision: str, profiles: bool) -> Job:
-    density, viscosity, _ = duct.fluid._state(duct.temperature)
-    geometries = [surface._geometry() for surface in duct._surfaces()]
-    nodes = 2 * (resolution.canopy_cells + resolution.outer_cells) + 1
-    walls, drive = len(geometries), Drive(DRIVES.index(duct._drive()))
-    opposite = geometries[1].model if walls == 2 else Model.SMOOTH
-    variant = Variant(Kernel.DUCT, precision, geometries[0].model, opposite, pipe=walls == 1)
-    job = Job(variant, len(duct))
-    job.options |= {
-        "nodes": nodes,
-        "canopy_cells": 2 * resolution.canopy_cells,
-        "profile_count": profiles,
-        "drive": drive,
-    }
-    turbulent, friction = _estimate(duct, density, viscosity / density)
-    unit = viscosity / density / friction
-    spacing = np.minimum(
-        *(wall_spacing(unit, duct.fluid.prandtl, geometries[side]) for side in (0, -1))
-    )
-    value = np.abs(getattr(duct, duct._drive()))
-    job.put(
-        gap=duct._size(),
-        inverse_width=_section(duct)[0] / duct._size(),
-        drive_value=value / density if drive == Drive.BY_GRADIENT else value,
-        turbulent=turbulent,
-        density=density,
-        viscosity=viscosity,
-        start_friction=friction,
-        wall_spacing=np.where(turbulent > 0, spacing, duct._size()),
-        tolerance=1e-11 if precision == "float64" else 1.5e-4,
-    )
-    pack_closure(job, duct.closure, duct.fluid.prandtl)
-    for prefix, geometry in zip(("", "opposite_"), geometries, strict=False):
-        pack_surface(job, geometry, duct.fluid.prandtl, prefix)
-    return job
 
 
 def solve_ducts(
@@ -97,55 +71,83 @@ def solve_ducts(
     backend: Backend,
     names: tuple[str, ...] | None = None,
 ) -> xr.Dataset:
-    job = pack_duct(duct, resolution, precision, profiles)
+    section = Section.of(duct)
+    job = pack_duct(duct, section, resolution, precision, profiles)
     size = job.output_rows * job.cases * 8
     limits.check_size("Bytes of results", size, limits.RESULT_BYTES, "Solve fewer cases at a time.")
-    outputs = backend.to_host(backend.run(job)).astype(float)
-    status = outputs[0].astype(np.int8)
-    outputs[:, status != Status.SOLVED] = np.nan
-    count, first = len(duct._surfaces()), len(layout.DUCT)
-    last = first + count * len(layout.DUCT_WALL)
-    whole = dict(zip(layout.DUCT, outputs, strict=False))
-    walls = [
-        dict(zip(layout.DUCT_WALL, rows, strict=True))
-        for rows in np.split(outputs[first:last], count)
-    ]
-
-    density, viscosity, _ = duct.fluid._state(duct.temperature)
-    (aspect, diameter), bulk = _section(duct), whole["bulk"]
-    reference = whole["peak"] if duct.max_velocity is not None else bulk
-    stress = whole["gradient"] * sum(wall["volume"] for wall in walls) / (count * (1 + aspect))
-    values = {
-        "friction_factor": 8 * stress / bulk**2,
-        "bulk_velocity": bulk,
-        "max_velocity": whole["peak"],
-        "pressure_gradient": density * whole["gradient"],
-        "reynolds": density * bulk * diameter / viscosity,
-        "roughness_reynolds": np.maximum(*(walls[side]["roughness_reynolds"] for side in (0, -1))),
-    }
-    flags = np.zeros(job.cases, np.uint8)
-    for prefix, wall, surface in zip(("", "opposite_"), walls, duct._surfaces(), strict=False):
-        values[f"{prefix}cf"] = 2 * wall["stress"] / reference**2
-        values[f"{prefix}form_drag_fraction"] = wall["form_drag"] / wall["stress"]
-        values[f"{prefix}nusselt"] = (
-            diameter * density * duct.fluid.prandtl / (viscosity * wall["resistance"])
-        )
-        flags |= range_flags(surface._geometry().model, duct.closure, wall["roughness_reynolds"])
-    values["viscous_fraction"] = 1 - values["form_drag_fraction"]
-    doubtful = (job.number("turbulent") > 0) & (values["reynolds"] < TURBULENT_REYNOLDS)
-    flags[doubtful] |= np.uint8(OutsideRange.TRANSITIONAL_DUCT)
-
+    solution = (
+        _with_rough_sides(job, section, backend) if duct._rough_sides() else _run(job, backend)
+    )
+    values, turbulent = _results(duct, job, section, solution), job.number("turbulent") > 0
+    flags = ranges.flags(
+        job.cases,
+        *(
+            ranges.of_surface(geometry, duct.closure, wall["roughness_reynolds"])
+            for geometry, wall in zip(section.geometries, solution.walls, strict=True)
+        ),
+        ranges.of_fluid(duct.fluid, duct.temperature, turbulent),
+        {
+            OutsideRange.TRANSITIONAL_DUCT: turbulent & (values["reynolds"] < TURBULENT_REYNOLDS),
+            OutsideRange.COMPRESSIBLE_DUCT: _is_compressible(duct, values),
+        },
+    )
+    values |= model_error.of_duct(section.geometries, turbulent, section.aspect, flags, names)
     if profiles:
-        sides = outputs[last:].reshape(
-            count, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
-        )
-        values |= _join_sides(sides, duct._size(), walls[0]["resistance"])
+        shape = 2 - job.variant.pipe, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
+        difference = solution.walls[0]["resistance"] * solution.walls[0]["heat_flux"]
+        values |= _join_sides(solution.profiles.reshape(shape), section.gap, difference)
+        values["profile_velocity"] *= (values["max_velocity"] / solution.whole["peak"])[:, None]
     variables: Variables = {
         name: (("case", "node")[: value.ndim], backend.to_device(value.astype(precision)))
         for name, value in values.items()
     }
+    status = solution.whole["status"].astype(np.int8)
     variables |= {"status": (("case",), status), "outside_range": (("case",), flags)}
     return labelled(chosen(variables, names), {"case": np.arange(job.cases)})
+
+
+def _results(duct: Duct, job: Job, section: Section, solution: Solution) -> dict[str, Array]:
+    (whole, walls, _), count = solution, 2 - job.variant.pipe
+    density, viscosity, specific_heat = duct.fluid._state(duct.temperature)
+    exact, corner = job.rows("exact_aspect")[0], job.rows("corner_share")[0]
+    bulk = whole["bulk"] * rectangles.bulk_velocity(exact)
+    peak = whole["peak"] * rectangles.max_velocity(exact)
+    reference = peak if duct.max_velocity is not None else bulk
+    volume = sum(wall["volume"] for wall in walls[:count]) / count
+    stress = whole["gradient"] * volume / (1 + section.aspect)
+    values = {
+        "friction_factor": 8 * stress / bulk**2,
+        "bulk_velocity": bulk,
+        "max_velocity": peak,
+        "pressure_gradient": density * whole["gradient"],
+        "reynolds": density * bulk * section.diameter / viscosity,
+        "roughness_reynolds": np.max([wall["roughness_reynolds"] for wall in walls], axis=0),
+    }
+    if duct.length is not None:
+        values["pressure_drop"] = values["pressure_gradient"] * duct.length
+    # The corners bring the bulk temperature closer to the wall's, as they do the bulk velocity.
+    closer = duct.closure.turbulent_prandtl * corner / (1 + corner) * (peak - bulk)
+    gain = rectangles.heat_transfer(exact, duct.heating == "temperature")
+    for prefix, wall in zip(("", "opposite_", "side_"), walls, strict=False):
+        conductance = gain / (wall["resistance"] - closer / wall["stress"])
+        values[f"{prefix}cf"] = 2 * wall["stress"] / ((1 + exact) * reference**2)
+        values[f"{prefix}form_drag_fraction"] = wall["form_drag"] / wall["stress"]
+        values[f"{prefix}nusselt"] = (
+            section.diameter * density * duct.fluid.prandtl * conductance / viscosity
+        )
+        values.setdefault("heat_transfer_coefficient", density * specific_heat * conductance)
+    values["viscous_fraction"] = 1 - values["form_drag_fraction"]
+    values["wall_shear_stress"] = 0.5 * density * reference**2 * values["cf"]
+    values["friction_velocity"] = np.sqrt(values["wall_shear_stress"] / density)
+    return values
+
+
+def _is_compressible(duct: Duct, values: dict[str, Array]) -> Any:
+    if not isinstance(gas := duct.fluid, IdealGas):
+        return False
+    sound = np.sqrt(gas.heat_capacity_ratio * gas.gas_constant * duct.temperature)
+    lost = values.get("pressure_drop", 0.0) / gas.pressure
+    return (values["bulk_velocity"] > LARGEST_MACH * sound) | (lost > LARGEST_DROP)
 
 
 def _join_sides(sides: Array, gap: Array, resistance: Array) -> dict[str, Array]:

@@ -122,7 +122,7 @@ def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
 def pack_march(
     flow: BoundaryLayer, request: Request, resolution: Resolution, precision: str
 ) -> Job:
-    geometry, stream, fluid = flow.surface._geometry(), Stream(flow), flow.fluid
+    geometry, stream, fluid = flow._wall_geometry, Stream(flow), flow.fluid
     variant = Variant(
         Kernel.MARCH,
         precision,
@@ -171,8 +171,8 @@ def pack_march(
         job.put(start_momentum=flow.start.momentum_thickness)
         if flow.start.shape_factor is not None:
             job.put(start_shape_factor=flow.start.shape_factor)
-    pack_closure(job, flow.closure, fluid.prandtl)
-    pack_surface(job, geometry, fluid.prandtl)
+    pack_closure(job, flow.closure, fluid.prandtl, geometry.sheltered)
+    pack_surface(job, geometry)
     _pack_transition(job, flow)
     _pack_knots(job)
     job.put(likeness=_likeness(job, stream))

@@ -15,7 +15,7 @@ from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array
 from roughgpu.core.errors import InputError, choose
-from roughgpu.core.variables import RESULTS
+from roughgpu.core.variables import check_names
 from roughgpu.core.version import __version__
 from roughgpu.solver.boundary_layers import solve_boundary_layers
 from roughgpu.solver.ducts import solve_ducts
@@ -98,9 +98,7 @@ def _names(variables: Sequence[str] | None) -> tuple[str, ...] | None:
         return None
     if isinstance(variables, str) or not isinstance(variables, Iterable):
         raise InputError(f'variables is {variables!r:.60}: give a list, such as ["cf"].')
-    names = tuple(variables)
-    for name in names:
-        choose("variables", name, RESULTS)
+    check_names(names := tuple(variables))
     return names
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from roughgpu.surfaces.conduction import ElementConduction
 LEVELS = 65
 # Tables hold sums of the elements' diameters to these powers: those of drag and of heat.
 DRAG_POWER, HEAT_POWER = 0.875, 0.49
+# A roughness function is tabulated at even steps in ln k+, from 0.01 to 10 million.
+SHIFT_POINTS, LOWEST_LOG_PLUS, HIGHEST_LOG_PLUS = 193, -4.6, 16.1
 
 
 class Model(IntEnum):
@@ -24,6 +28,7 @@ class Model(IntEnum):
     ELEMENTS = 1
     CEBECI_CHANG = 2
     HAN = 3
+    SHIFTED = 4  # follows a roughness function
 
 
 class Shape(IntEnum):
@@ -50,7 +55,13 @@ class Geometry:
     # (case, 3, LEVELS): the blocked share, then the two sums per plan area.
     sections: Array = field(default_factory=lambda: np.zeros((1, 3, 0)))
     sand_slope: Number = 0.0
-    thermal_model: int = 1
+    thermal_model: int = 0
+    # From a SmoothWall to the rows of wall_shift.py.
+    shift_table: Callable[[Any], Array] | None = None
+    # The least and the largest k+ that the model holds for.
+    valid: tuple[Number, Number] = (0.0, np.inf)
+    sheltered: bool = False
+    floor: Number = 0.0  # how far the sheltered closure raises the wall
 
     def tracks(self) -> list[Track]:
         return [self.height, self.diameter, self.pitch, self.span, self.apex]
@@ -60,6 +71,22 @@ class Geometry:
 class Surface(Component):
     def _geometry(self) -> Geometry:
         raise NotImplementedError
+
+    def _sheltered(self) -> Geometry:
+        """The same for the sheltered closure."""
+        if (geometry := self._geometry()).model != Model.ELEMENTS:
+            return geometry
+        raise InputError(
+            f"The sheltered closure needs the places of the elements, which {type(self).__name__} "
+            'does not give. Use Closure(elements="1983").'
+        )
+
+    def _prefers_sheltered(self) -> bool:
+        return False
+
+    def _smooth(self) -> Surface:
+        """The wall that this model becomes without roughness."""
+        return Smooth()
 
     def _check_fluid(self, prandtl: Array) -> None:
         """Refuse a fluid for which the surface's model has no constants."""

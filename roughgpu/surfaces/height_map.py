@@ -14,7 +14,7 @@ from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array, one_number
 from roughgpu.core.errors import InputError, RangeWarning, choose
-from roughgpu.surfaces import preparation, statistics
+from roughgpu.surfaces import preparation, sheltering, statistics
 from roughgpu.surfaces.base import Surface
 from roughgpu.surfaces.sliced import Irregular, Slices, stack_surfaces
 from roughgpu.surfaces.slicing import slice_heights
@@ -22,18 +22,26 @@ from roughgpu.surfaces.slicing import slice_heights
 FEWEST_POINTS = 4
 
 
+class _Unset(str):
+    """A default that can be told from the same word when it is given."""
+
+
+USUAL_WALL = _Unset("mean")
+
+
 @dataclass(frozen=True, eq=False)
 class HeightMap(Irregular):
     """Heights on an even grid, in metres: a map, or one trace along the flow. NaN is missing.
 
     `step` is one number, or one for each axis. The flow follows axis 0, turned towards axis 1 by
-    `direction` degrees. `wall` is "mean", "floor" (the lowest point) or an elevation.
+    `direction` degrees. `wall` is "mean", "floor" (the lowest point) or an elevation; giving it
+    chooses the 1983 closure, since the sheltered one finds its own.
     """
 
     heights: Array = field(repr=False)
     step: Any
     _: KW_ONLY
-    wall: str | float = "mean"
+    wall: str | float = USUAL_WALL
     direction: float = 0.0
     preparation: tuple[str, ...] = ()  # what `prepared` has done
 
@@ -162,9 +170,25 @@ class HeightMap(Irregular):
 
     def _cut(self) -> Slices:
         heights, steps = self._aligned
-        return slice_heights(
-            heights if self.heights.ndim == 2 else self.heights, None, steps, self._elevation()
+        along = heights if self.heights.ndim == 2 else self.heights
+        return dataclasses.replace(
+            slice_heights(along, None, steps, self._elevation()), maps=(self,)
         )
+
+    def _prefers_sheltered(self) -> bool:
+        return isinstance(self.wall, _Unset)
+
+    @cached_property
+    def _views(self) -> dict[float, Array]:
+        return {}
+
+    def _view(self, stretch: float) -> Array:
+        if stretch not in self._views:
+            heights, steps = self._aligned
+            view = sheltering.view((heights - self._elevation()) * stretch, steps)
+            view[:2] /= stretch
+            self._views[stretch] = view
+        return self._views[stretch]
 
     def _slice(self) -> Slices:
         for doubt in self.doubts():
@@ -192,4 +216,11 @@ class TracePair(Irregular):
 
     def _cut(self) -> Slices:
         along, across = (trace.heights - trace._elevation() for trace in (self.along, self.across))
-        return slice_heights(along, across, (self.along.step, self.across.step), 0.0)
+        slices = slice_heights(along, across, (self.along.step, self.across.step), 0.0)
+        return dataclasses.replace(slices, maps=(self,))
+
+    def _prefers_sheltered(self) -> bool:
+        return False  # that closure would leave the second trace unused
+
+    def _view(self, stretch: float) -> Array:
+        return self.along._view(stretch)

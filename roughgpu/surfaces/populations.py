@@ -15,7 +15,8 @@ from roughgpu.core.counters import standard_normals
 from roughgpu.core.errors import InputError, choose
 from roughgpu.surfaces.base import DRAG_POWER, HEAT_POWER, LEVELS, Shape, Surface
 from roughgpu.surfaces.sections import section
-from roughgpu.surfaces.sliced import LEVEL_SHARES, Irregular, Slices, sums
+from roughgpu.surfaces.sections import LEVEL_SHARES, sums
+from roughgpu.surfaces.sliced import Irregular, Slices
 
 # Each shape's outline, and its height over its diameter where that is fixed.
 SHAPES: dict[str, tuple[Shape, float | None]] = {

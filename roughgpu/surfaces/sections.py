@@ -11,6 +11,9 @@ from roughgpu.core.track import Track, combine
 from roughgpu.surfaces.base import DRAG_POWER, HEAT_POWER, LEVELS, Geometry, Shape
 from roughgpu.surfaces.conduction import ElementConduction
 
+# The top level lies just under the crest, so that flat-topped elements count there too.
+LEVEL_SHARES = np.linspace(0, 1 - 1e-6, LEVELS)
+
 
 class Section(NamedTuple):
     blocked: Array
@@ -70,3 +73,14 @@ def element_conductance(geometry: Geometry, conduction: ElementConduction) -> Tr
 
     conductivity = 1e30 if conduction.conductivity is None else conduction.conductivity
     return combine(conductance, conductivity, conduction.contact_resistance, *geometry.tracks())
+
+
+def sums(count: Array, diameter: Array) -> list[Array]:
+    """The three rows of a table, for `count` round sections per plan area."""
+    log = np.log(np.maximum(diameter, 1e-30))
+    count = np.where(diameter > 0, count, 0)
+    return [
+        count * np.pi / 4 * diameter**2,
+        count * np.exp(DRAG_POWER * log),
+        count * np.exp(HEAT_POWER * log),
+    ]

@@ -11,6 +11,7 @@ from roughgpu.core.errors import InputError
 from roughgpu.core.track import Track, side_by_side
 from roughgpu.surfaces.base import Geometry, Model, Shape, Surface
 from roughgpu.surfaces.conduction import ElementConduction
+from roughgpu.surfaces.sheltered_arrays import sheltered
 
 # The plan area of one of the most densely packed circles, over its diameter squared.
 DENSEST = 0.866
@@ -37,6 +38,9 @@ class RegularArray(Surface):
         kind = type(self).__name__
         require(apart & (2 * pitch >= diameter), f"{kind}.spacing", pitch, fix)
         require(2 * span >= diameter, f"{kind}.spanwise_spacing", span, fix)
+
+    def _sheltered(self) -> Geometry:
+        return sheltered(self._geometry())
 
     def _elements(self, shape: Shape, height: Track) -> Geometry:
         diameter, pitch, span = map(Track.of, (self.diameter, self.spacing, self._span()))
@@ -122,3 +126,6 @@ class PackedSpheres(Surface):
         return Geometry(
             Model.ELEMENTS, size.affine(0.2), Shape.BALL, size, size.affine(DENSEST), size
         )
+
+    def _sheltered(self) -> Geometry:
+        return sheltered(self._geometry(), depth=0.8)

@@ -8,7 +8,8 @@ import numpy as np
 
 from roughgpu.core.arrays import Array
 from roughgpu.surfaces.base import LEVELS
-from roughgpu.surfaces.sliced import LEVEL_SHARES, Slices, sums
+from roughgpu.surfaces.sections import LEVEL_SHARES, sums
+from roughgpu.surfaces.sliced import Slices
 
 BAND_POINTS = 2**20
 MISSING = 255

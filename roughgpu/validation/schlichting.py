@@ -11,7 +11,8 @@ import roughgpu as rg
 from roughgpu.core.arrays import Array
 from roughgpu.study.results.calibration import fit
 from roughgpu.surfaces.sections import section, sliced
-from roughgpu.surfaces.sliced import LEVEL_SHARES, Slices, sums
+from roughgpu.surfaces.sections import LEVEL_SHARES, sums
+from roughgpu.surfaces.sliced import Slices
 from roughgpu.validation.comparison import OWN_DATA, Comparison, columns
 
 WIDTH = 0.17

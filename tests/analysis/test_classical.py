@@ -222,10 +222,11 @@ def test_defect_forms_are_normalised():
     given = {"y": result.profile_y, "velocity": result.profile_velocity, "cf": result.cf}
     y, defect = diagnostics.velocity_defect(**given)
     assert error(np.trapezoid(defect, y), 1) < 1e-6
-    _, warm = diagnostics.temperature_defect(
+    y, warm = diagnostics.temperature_defect(
         **given, temperature=result.profile_temperature, stanton=result.stanton
     )
     assert error(warm[0], np.sqrt(result.cf / 2) / result.stanton) < 1e-4
+    assert error(np.trapezoid(warm, y), result.cf / (2 * result.stanton)) < 1e-4
 
 
 def test_the_log_law_fit_recovers_its_parameters():

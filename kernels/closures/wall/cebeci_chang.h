@@ -1,10 +1,6 @@
 // Cebeci and Chang's sand grain: van Driest's length from an origin below the wall,
 //
 //     dy+ = max(0, 0.9 (sqrt(k+) - k+ exp(-k+ / 6)))
-//
-// Heat has no form drag, so Dipprey and Sabersky's excess of T+ over u+ sits at the wall,
-//
-//     dT+ = 5.19 k+^0.2 Pr^0.44 - 8.48,   faded in from k+ = 5 to 70.
 #pragma once
 
 template <>
@@ -29,11 +25,5 @@ struct WallLaw<CEBECI_CHANG> : VanDriest {
     return damped_length(y + shift, &shift_slope, local);
   }
 
-  INLINE Real resistance() const {
-    constexpr Scalar LOG_5 = 1.6094379124341003, LOG_70 = 4.248495242049359;
-    Real log_height = logarithm(maximum(height_plus, 1.0));
-    Real rough = 5.19 * exponential(0.2 * log_height + 0.44 * logarithm(batch.number(PRANDTL)));
-    return smooth_step((log_height - LOG_5) * (1 / (LOG_70 - LOG_5))) * positive(rough - 8.48) /
-           heat_scale;
-  }
+  INLINE Real resistance() const { return sand_resistance(batch, height_plus) / heat_scale; }
 };

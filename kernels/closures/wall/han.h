@@ -6,6 +6,7 @@
 // Thermal model 1:   1 / Pr_t = 1.1 (1 - exp(-y+ / N)) / (1 - exp(-y+ / 26))
 // Thermal model 2:   l_h+ = R_h (0.44 / E_h) 2 sinh(0.44 T+),   dy+ / dT+ = 1 / Pr + l+ l_h+
 // du+/dy+
+// Without either, model 1 gives way with rising k+ to a constant Pr_t and the resistance of sand.
 #pragma once
 
 // R_h: Table 1, column (i), without its misprinted entry at k+ = 6.
@@ -29,6 +30,7 @@ struct WallLaw<HAN> {
   bool own_length;  // thermal model 2
   Real inverse_unit, inverse_speed, rate, amplitude, amplitude_slope;
   Real inverse_prandtl, thermal_constant, thermal_amplitude = 0.0, temperature_plus = 0.0;
+  Real wall_resistance = 0.0, like_sand = 0.0, sand_ratio = 0.0;
 
   INLINE WallLaw(const Batch& batch, const Wall& wall)
       : own_length(batch.option(wall.side ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 2),
@@ -42,6 +44,10 @@ struct WallLaw<HAN> {
     rate = kappa * inverse_speed;
     amplitude = maximum(amplification, 1.0) * kappa * exponential(-5.5 * kappa) * wall.unit();
     amplitude_slope = select(amplification > 1.0, 3.0 - 2.0 * share, 0.0) - 1.0;
+    if (batch.option(wall.side ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 0) {
+      wall_resistance = sand_resistance(batch, height_plus) * inverse_speed / wall.properties.density;
+      like_sand = fully_rough_share(height_plus), sand_ratio = 1.0 / batch.number(TURBULENT_PRANDTL);
+    }
     if (own_length)
       thermal_amplitude = thermal_amplification(height_plus) * THERMAL_KAPPA / thermal_constant;
   }
@@ -59,10 +65,11 @@ struct WallLaw<HAN> {
   INLINE Real conductivity_ratio(Real y, Real length, Real rise) {
     if (own_length) return length_ratio(length * inverse_unit, rise * inverse_speed);
     y = maximum(y * inverse_unit, 0.1);
-    return 1.1 * (1.0 - exponential(-y / thermal_constant)) / (1.0 - exponential(y * (-1.0 / 26)));
+    Real own = 1.1 * (1.0 - exponential(-y / thermal_constant)) / (1.0 - exponential(y * (-1.0 / 26)));
+    return own + like_sand * (sand_ratio - own);
   }
 
-  INLINE Real resistance() const { return 0.0; }
+  INLINE Real resistance() const { return wall_resistance; }
 
   // l_h / l, with T+ integrated across the face at constant flux, so that it exists on an unheated
   // wall too: the rise of T+ solves rise (1 / Pr + l+ du+/dy+ l_h+) = dy+, by Newton's method.

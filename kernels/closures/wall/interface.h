@@ -17,6 +17,7 @@ struct Wall {
   Real sand_height;
   Real blowing = 0.0, acceleration = 0.0;
   int side = 0;  // 0, or SURFACE_FIELDS for a channel's opposite wall
+  Real damping_factor = 1.0;
 
   INLINE Real friction_velocity() const { return friction / square_root(properties.density); }
   INLINE Real unit() const {

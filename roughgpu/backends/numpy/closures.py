@@ -8,8 +8,9 @@ import numpy as np
 
 from roughgpu.backends.layout import LOG_DRAG_LIMIT
 from roughgpu.backends.numpy.state import State
-from roughgpu.core.arrays import Array, ramp
-from roughgpu.surfaces.base import Model
+from roughgpu.core.arrays import Array
+from roughgpu.surfaces.base import SHIFT_POINTS, Model
+from roughgpu.surfaces.wall_shift import K_PLUS, faded_in, sand_resistance
 
 # From this Re_d on: a factor, and the exponents of Re_d and Pr.
 FOUR_PIECES = [(100, 1.043, 0.5, 0.37), (1e3, 0.963, 0.6, 0.36), (2e5, 0.060, 0.84, 0.36)]
@@ -55,7 +56,18 @@ def inner_length(at: State, y: Array, speed: Array, height: Any, damping: Any) -
         return factor * np.sinh(np.fmin(at.kappa * np.abs(speed), 25))
     if at.model == Model.CEBECI_CHANG:
         y = y + (height > 2) * np.fmax(0.9 * (np.sqrt(height) - height * np.exp(-height / 6)), 0)
+    if at.model == Model.SHIFTED:
+        y = y + height * _tabulated(at.shift_table[:SHIFT_POINTS], height)
     return -at.kappa * y * np.expm1(-y / damping)
+
+
+def _tabulated(table: Array, height: Array) -> Array:
+    place = np.interp(np.log(height + 1e-30), np.log(K_PLUS[:, 0]), np.arange(SHIFT_POINTS))
+    below, case = (
+        np.fmin(np.nan_to_num(place), SHIFT_POINTS - 2).astype(int),
+        np.arange(table.shape[1]),
+    )
+    return table[below, case] + (table[below + 1, case] - table[below, case]) * (place - below)
 
 
 def smaller(a: Array, b: Array, width: Array) -> Array:
@@ -67,9 +79,11 @@ def conductivity_ratio(at: State, y: Array, length: Array, rise: Array, height: 
     """Eddy conductivity over eddy viscosity on the faces. All are in wall units."""
     if at.model != Model.HAN:
         return 1 / at.turbulent_prandtl
-    if at.han_thermal == 1:
+    if at.han_thermal != 2:
         y = np.fmax(y, 0.1)
-        return 1.1 * np.expm1(-y / at.sand_thermal) / np.expm1(-y / 26)
+        own = 1.1 * np.expm1(-y / at.sand_thermal) / np.expm1(-y / 26)
+        like_sand = faded_in(np.fmax(height, 1), np.ones(1)) * (not at.han_thermal)
+        return own + like_sand * (1 / at.turbulent_prandtl - own)
     factor = np.interp(height, [*THERMAL_AMPLIFICATION], [*THERMAL_AMPLIFICATION.values()])
     factor, length = factor * 2 * 0.44 / at.sand_thermal, np.fmax(length, 1e-6)
     shear = 2 / (1 + np.sqrt(1 + 4 * length**2))  # du+ / dy+ at constant stress
@@ -89,9 +103,10 @@ def conductivity_ratio(at: State, y: Array, length: Array, rise: Array, height: 
 
 def wall_resistance(at: State, height: Array) -> Array:
     """In wall units, for the sand's height in them."""
-    excess = np.fmax(5.19 * height**0.2 * at.prandtl**0.44 - 8.48, 0)
-    faded = ramp(np.log(np.fmax(height, 1)), np.log(5), np.log(70))
-    return faded * excess * (at.model == Model.CEBECI_CHANG)
+    if at.model == Model.SHIFTED:
+        return _tabulated(at.shift_table[SHIFT_POINTS:], height)
+    sand = at.model == Model.CEBECI_CHANG or (at.model == Model.HAN and not at.han_thermal)
+    return sand * sand_resistance(np.fmax(height, 1), at.prandtl)
 
 
 def intermittency(x: Array, onset: Array, zone: Array) -> Array:

@@ -7,6 +7,7 @@ pressure gradient that the main walls bear, and in a channel of the ratio of its
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from roughgpu.core.arrays import Array
 from roughgpu.core.status import Status
 from roughgpu.surfaces.base import Model
 
-MOST_ITERATIONS, TOLERANCE = 100, 1e-6
+MOST_ITERATIONS, TOLERANCE, ISOTHERMAL_PASSES = 100, 1e-6, 10
 # The largest change in one iteration: of a turbulent velocity, in wall units, and of a scalar.
 LARGEST_VELOCITY_CHANGE, LARGEST_SCALAR_CHANGE = 1.5, 0.3
 
@@ -49,8 +50,11 @@ def _side(at: State, depth: Array, gradient: Array, u: Array) -> State:
     side.friction = np.sqrt(gradient * total(side.volume))
     side.unit, side.u, side.rise = at.nu / side.friction, u, np.diff(u, axis=-2)
     speed = (u[..., 1:, :] - side.rise / 2) / side.friction
+    damping = at.damping * (
+        1 + at.low_reynolds / np.fmax(depth / side.unit, layout.LEAST_DEPTH_PLUS)
+    )
     side.inner = closures.inner_length(
-        at, side.face / side.unit, speed, at.height / side.unit, at.damping
+        at, side.face / side.unit, speed, at.height / side.unit, damping
     )
     if at.pipe:
         length = side.inner * side.unit * (1 - 0.48 * side.face * at.bend)
@@ -79,11 +83,12 @@ def _duct(walls: list[State], u: Array, scalars: Array) -> State:
     for _ in range(4):
         ratio = np.fmax(2.5 * np.log(np.abs(peak) * depth / (at.nu * ratio)) + 6, 5)
     side_stress = np.fmax(2 * at.nu * peak / depth, at.turbulent * (peak / ratio) ** 2)
+    bulk = flow / sum(total(side.volume) for side in sides)
     return State(
         sides=sides,
         flow=flow,
         own_gradient=gradient,
-        bulk=flow / sum(total(side.volume) for side in sides),
+        bulk=bulk - at.corner_share * (peak - bulk),
         peak=peak,
         gradient=gradient + 2 * at.inverse_width * side_stress,
     )
@@ -105,9 +110,9 @@ def _equations(walls: list[State], u: Array, scalars: Array) -> tuple[Array, Arr
     return joined(*rows), joined(*border)
 
 
-def _temperature(at: State, side: State, uptake: Array) -> Array:
-    """The wall's less the fluid's, per heat flux over rho cp. The fluid takes up `uptake` of heat
-    for each unit of flow as it warms along the duct; the rest crosses the maximum."""
+def _temperature(at: State, side: State, sinks: Array, flux: Any) -> Array:
+    """The wall's less the fluid's, times rho cp. Of the wall's heat `flux`, the cells take up
+    `sinks` as they warm along the duct; the rest crosses the maximum."""
     height, diffusivity = (at.height / side.unit)[0], at.nu / at.prandtl
     ratio = closures.conductivity_ratio(
         at, side.face / side.unit, side.inner, side.rise / side.friction, height
@@ -115,10 +120,31 @@ def _temperature(at: State, side: State, uptake: Array) -> Array:
     links = side.opening * (diffusivity + side.eddy * ratio) / side.spacing
     below, above = links, joined(links[1:], 0.0)
     diagonal = below + above + diffusivity * grid.exchange(at, side, side.reynolds)[1:]
-    sinks = (uptake * side.u * side.volume)[1:]
-    sinks[-1] += 1 - total(sinks)[0]
+    sinks = sinks[1:].copy()
+    sinks[-1:] += flux - total(sinks)
     fall = solve_banded(np.stack([-below, diagonal, -above], axis=1), sinks[:, None])[:, 0]
-    return joined(0.0, fall + at.turbulent * closures.wall_resistance(at, height) / side.friction)
+    return joined(
+        0.0, fall + flux * at.turbulent * closures.wall_resistance(at, height) / side.friction
+    )
+
+
+def _heat(walls: list[State], sides: list[State]) -> tuple[list[Array], list[Any]]:
+    """Each wall's temperatures and heat flux. Between isothermal walls the fluid warms in proportion
+    to its temperature, and the fluxes are those that make the two profiles meet."""
+    falls: list[Any] = [1.0] * len(walls)
+    for _ in range(ISOTHERMAL_PASSES if walls[0].isothermal else 1):
+        flows = [fall * side.u * side.volume for fall, side in zip(falls, sides, strict=True)]
+        sinks = [len(walls) * flow / sum(map(total, flows)) for flow in flows]
+
+        def solved(extra: Any, sinks: list[Array] = sinks) -> list[Array]:
+            return list(map(_temperature, walls, sides, sinks, (1 + extra, 1 - extra)))
+
+        extra: Any = 0.0
+        if walls[0].isothermal and len(walls) == 2:
+            even, uneven = (near[-1] - far[-1] for near, far in map(solved, (0.0, 1.0)))
+            extra = even / (even - uneven)
+        falls = solved(extra)
+    return falls, [1 + extra, 1 - extra][: len(walls)]
 
 
 def run(job: Job) -> Array:
@@ -153,10 +179,7 @@ def run(job: Job) -> Array:
 
 def _outputs(walls: list[State], duct: State, failed: Array) -> Array:
     at, speed = walls[0], walls[0].start_friction
-    falls = [
-        _temperature(wall, side, len(walls) / duct.flow)
-        for wall, side in zip(walls, duct.sides, strict=True)
-    ]
+    falls, fluxes = _heat(walls, duct.sides)
     # The bulk temperature, over that at the maximum.
     warmth = (
         sum(
@@ -167,10 +190,17 @@ def _outputs(walls: list[State], duct: State, failed: Array) -> Array:
     )
     status = np.where(failed | ~np.isfinite(warmth), Status.NOT_CONVERGED, Status.SOLVED)
     rows, profiles = [status, duct.gradient * speed**2, duct.bulk * speed, duct.peak * speed], []
-    for wall, side, fall in zip(walls, duct.sides, falls, strict=True):
+    for wall, side, fall, flux in zip(walls, duct.sides, falls, fluxes, strict=True):
         stress, drag = side.friction**2 * speed**2, total(side.drag) * speed**2
         reynolds = grid.largest_reynolds(side, side.reynolds, wall.height / side.unit)
-        rows += [stress, drag, (fall[-1] - warmth) / speed, total(side.volume), reynolds]
+        rows += [
+            stress,
+            drag,
+            (fall[-1] - warmth) / (flux * speed),
+            flux,
+            total(side.volume),
+            reynolds,
+        ]
         shear = side.stress / (1 - at.bend * side.face) * speed**2
         shear = joined(stress - drag, (shear[1:] + shear[:-1]) / 2, 0.0) * at.density
         profiles += list(np.stack([side.node, side.u * speed, fall / speed, shear], axis=1))

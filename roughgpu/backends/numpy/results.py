@@ -16,9 +16,9 @@ from roughgpu.core.status import Status
 # What is interpolated, and after them the integrands of the means and then the profiles.
 KEPT = (
     "log_stress", "log_thickness", "heat_flux", "excess", "momentum", "displacement", "energy",
-    "dissipation", "form_share", "centre", "roughness_reynolds", "submerged",
+    "dissipation", "form_share", "centre", "roughness_reynolds", "submerged", "cold", "retardation",
 )  # fmt: skip
-EXTREMES, MEANS = slice(len(KEPT) - 2, len(KEPT)), slice(len(KEPT), len(KEPT) + 4)
+EXTREMES, MEANS = slice(len(KEPT) - 4, len(KEPT)), slice(len(KEPT), len(KEPT) + 4)
 
 
 def station_values(at: State) -> Array:
@@ -28,7 +28,8 @@ def station_values(at: State) -> Array:
     rows = [
         np.log(at.stress), np.log(at.thickness), at.heat_flux * capacity, at.excess,
         *(value / at.thickness for value in thicknesses), at.form_drag / at.stress, at.u[0],
-        at.roughness_reynolds, at.top * at.frontal.any(axis=0) / at.thickness,
+        at.roughness_reynolds, (at.top * at.frontal.any(axis=0) + at.sand_height) / at.thickness,
+        -at.excess, abs(at.blowing - at.acceleration * at.displacement) / at.stress,
         *(at.radius * value for value in integrands),
     ]  # fmt: skip
     if at.profile_count:
@@ -52,7 +53,7 @@ def outputs(job: Job, end: State, stations: Array) -> Array:
     found = np.full((len(stations) - 3, *places.shape), np.nan)
     means, extremes, first_x = (
         np.zeros((4, job.cases)),
-        np.zeros((2, job.cases)),
+        np.zeros((4, job.cases)),
         np.zeros(job.cases),
     )
     stations = stations[:, np.argsort(stations[0], kind="stable")]
@@ -107,6 +108,8 @@ def _summary(job: Job, end: State, means: Array, extremes: Array) -> Array:
         "transition_onset": np.where(end.onset < at.length, np.fmax(end.onset, 0), np.nan),
         "roughness_reynolds": extremes[0],
         "below_crests": extremes[1] > 0.99,
+        "coldest": -extremes[2],
+        "retardation": extremes[3],
     }
     return np.array([summary[name] for name in layout.SUMMARY])
 

@@ -34,5 +34,8 @@ def inputs(job: Job, wall: str = "") -> State:
     """The job's numbers, options and models. `wall` is "opposite_" for a channel's second wall."""
     plain = [name for name in layout.FIELDS if name not in job.fields or len(job.rows(name)) == 1]
     found = {name: job.number(name) for name in plain} | job.options | job.variant._asdict()
+    if f"{wall}sections" in job.fields:
+        rows = job.rows(f"{wall}sections")
+        found["shift_table"] = np.broadcast_to(rows, (len(rows), job.cases))
     own = {name.removeprefix(wall): value for name, value in found.items() if name.startswith(wall)}
     return State(**found | own)

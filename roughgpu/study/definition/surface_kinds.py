@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from roughgpu.study.definition.values import check_keys, read_list, read_number
 from roughgpu.surfaces.fields import random_field
 from roughgpu.surfaces.height_map import TracePair
 from roughgpu.surfaces.populations import DiameterTable, ElementList, random_population
+from roughgpu.surfaces.sand import RoughnessFunction
 from roughgpu.surfaces.sliced import Slices, stack_surfaces
 
 if TYPE_CHECKING:
@@ -30,12 +32,8 @@ PREPARING = {"spikes": "", "cutoff": "m"}
 def _scaled(slices: Slices, scale: Any, plan_scale: Any = None, patch: Any = None) -> Slices:
     if patch is not None:
         slices = slices._take(np.atleast_1d(patch).astype(int))
-    return Slices(
-        slices.crest,
-        slices.tables,
-        height_scale=scale,
-        plan_scale=scale if plan_scale is None else plan_scale,
-    )
+    plan = scale if plan_scale is None else plan_scale
+    return dataclasses.replace(slices, height_scale=scale, plan_scale=plan)
 
 
 def _with_scales(
@@ -181,7 +179,25 @@ def _field(parser: Parser, given: dict[str, Any], path: str) -> Node:
     return _drawn(parser, given, path, _fields, numbers, ("spectrum", "points"), 3)
 
 
+def _roughness_function(parser: Parser, given: dict[str, Any], path: str) -> Node:
+    keys = ("height", "k_plus", "velocity_shift", "temperature_shift")
+    check_keys(given, path, keys, keys[:3])
+    tables: dict[str, Node] = {
+        key: Fixed(
+            [
+                read_number(one, "", f"{path}.{key}")
+                for one in read_list(given[key], f"{path}.{key}")
+            ]
+        )
+        for key in keys[1:]
+        if key in given
+    }
+    height = parser.number(given["height"], "m", f"{path}.height", True)
+    return Made(RoughnessFunction, tables | {"height": height})
+
+
 KINDS = {
+    "RoughnessFunction": _roughness_function,
     "file": _file,
     "ElementList": _element_list,
     "DiameterTable": _diameter_table,
