@@ -11,7 +11,10 @@ from .cases.regimes import Laminar as Laminar
 from .cases.regimes import Start as Start
 from .cases.regimes import Transition as Transition
 from .cases.regimes import Tripped as Tripped
+from .cases.sections import Section as Section
 from .cases.walls import Adiabatic as Adiabatic
+from .cases.walls import CooledWall as CooledWall
+from .cases.walls import RadiatingWall as RadiatingWall
 from .cases.walls import WallHeatFlux as WallHeatFlux
 from .cases.walls import WallTemperature as WallTemperature
 from .core.along import Along as Along
@@ -23,6 +26,7 @@ from .core.status import Status as Status
 from .core.version import __version__ as __version__
 from .readers.case_tables import read_cases as read_cases
 from .readers.edges.reading import read_edge as read_edge
+from .readers.edges.reading import read_section as read_section
 from .readers.scans import read_surface as read_surface
 from .solver.solve import solve as solve
 from .solver.standalone import evaluate_closures as evaluate_closures
@@ -43,6 +47,7 @@ from .surfaces.conduction import ElementConduction as ElementConduction
 from .surfaces.fields import random_field as random_field
 from .surfaces.height_map import HeightMap as HeightMap
 from .surfaces.height_map import TracePair as TracePair
+from .surfaces.patches import Patches as Patches
 from .surfaces.populations import DiameterTable as DiameterTable
 from .surfaces.populations import ElementList as ElementList
 from .surfaces.populations import random_population as random_population

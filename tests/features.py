@@ -1,19 +1,30 @@
 """A small batch for every physical feature, for the tests that compare back ends and batches."""
 
 import numpy as np
-from common import AIR, WATER, plate
+from common import AIR, ROUGH, WATER, plate
 
 import roughgpu as rg
 
 SPEEDS = np.array([20.0, 45.0, 70.0])
 SIZES = np.array([0.5e-3, 1e-3, 2e-3])
 STEP = rg.Along([0, 0.8, 1.6], np.outer(SIZES, [0, 1, 0]), "steps")
-HAN = rg.SandGrain(height=SIZES, model="han")
+HAN = rg.SandGrain(height=SIZES, model="han", thermal_model=1)
+SAND = rg.SandGrain(height=SIZES)
+CONSTANT, OLDER = rg.Closure(damping_law="constant"), rg.Closure(duct_law="1983")
+SPALART = rg.Closure(turbulence="spalart-allmaras")
 FLUX = rg.WallHeatFlux(rg.Along([0, 0.5], [0, 2e3], "steps"))
 
 
 def edge(values, kind="smooth"):
     return rg.Along(np.linspace(0, 2.4, len(values)), np.outer(SPEEDS, values), kind)
+
+
+def cebeci_chang(height):
+    return rg.SandGrain(height=height, model="cebeci-chang")
+
+
+def switched(**options):
+    return rg.Transition(criterion="abu-ghannam-shaw", **options)
 
 
 def case(**changes):
@@ -39,49 +50,113 @@ LAYERS = {
     "adiabatic": case(wall=rg.Adiabatic()),
     "flux step": case(wall=FLUX),
     "conduction": case(conduction=rg.ElementConduction(conductivity=0.2, contact_resistance=500)),
-    "stagnation": case(velocity=edge([0, 0.7, 1, 0.95])),
-    "separation": case(velocity=edge([1, 0.2], "linear"), surface=rg.Smooth()),
+    "stagnation": case(velocity=edge([0, 0.7, 1, 0.95]), closure=CONSTANT),
+    "separation": case(velocity=edge([1, 0.2], "linear"), surface=rg.Smooth(), closure=CONSTANT),
     "cone": case(radius=rg.Along([0, 2.4], [0, 0.4])),
     "transition": case(
         transition=rg.Transition(onset=[0.1, 0.2, 0.3]),
         surface=rg.Hemispheres(diameter=SIZES / 5, spacing=2e-3),
     ),
     "onset on sand": case(
-        transition=rg.Transition(onset=[0.1, 0.2, 0.3]), surface=rg.SandGrain(height=SIZES / 10)
+        transition=rg.Transition(onset=[0.1, 0.2, 0.3]), surface=cebeci_chang(SIZES / 10)
     ),
     "kays-moffat": case(
         velocity=edge([1, 1.2, 1.1], "linear"), closure=rg.Closure(damping_law="kays-moffat")
     ),
-    "predicted onset": case(transition=rg.Transition(), surface=rg.SandGrain(height=SIZES / 10)),
+    "predicted onset": case(transition=switched(), surface=cebeci_chang(SIZES / 10)),
     "blowing": case(
         blowing=[-0.05, 0.02, 0.1], closure=rg.Closure(damping_law="cebeci"), surface=rg.Smooth()
     ),
     "roughness step": case(surface=rg.Hemispheres(diameter=STEP, spacing=5e-3)),
     "measured start": case(start=rg.Start(0.1, 1e-3, 1.6)),
     "wake": case(wake=2.0),
-    "cebeci-chang": case(surface=rg.SandGrain(height=STEP)),
-    "blown sand": case(surface=rg.SandGrain(height=SIZES), blowing=[-0.05, 0.02, 0.1]),
+    "cebeci-chang": case(surface=cebeci_chang(STEP)),
+    "blown sand": case(surface=cebeci_chang(SIZES), blowing=[-0.05, 0.02, 0.1], closure=CONSTANT),
     "han 1": case(surface=HAN, wake=1.0),
     "han 2": case(
         surface=rg.SandGrain(height=SIZES, model="han", thermal_model=2, roughness_type="hama"),
         wall=FLUX,
     ),
+    "nikuradse": case(surface=rg.SandGrain(height=STEP), velocity=edge([1, 1.1, 1])),
+    "colebrook": case(surface=rg.SandGrain(height=SIZES / 30, model="colebrook")),
+    "own table": case(surface=rg.RoughnessFunction(SIZES, [3, 30, 900], [0.5, 5, 13], [0.3, 2, 1])),
+    "ribs": case(surface=rg.Ribs(SIZES, 0.02)),
+    "han like sand": case(surface=rg.SandGrain(height=SIZES, model="han")),
+    "sheltered": case(closure=rg.Closure(elements="sheltered")),
+    "patches": case(
+        surface=rg.Patches(
+            ROUGH, [[0, 1.0], [0.1, 0.5], [0.5, 2]], [[0.2, 2.0], [0.6, 2.0], [0.7, 3]]
+        )
+    ),
+    "waves": case(surface=rg.Smooth(), transition=rg.Transition(turbulence_intensity=5e-4)),
+    "bypass on sand": case(
+        velocity=edge([0, 1, 1.2, 1.3]),
+        surface=rg.SandGrain(height=SIZES / 20),
+        transition=rg.Transition(turbulence_intensity=rg.Along([0, 2.4], [0.05, 0.03])),
+    ),
+    "bubble": case(
+        velocity=rg.Along([0, 0.05, 0.1, 2.4], np.outer(SPEEDS, [1, 1, 0.9, 0.9]), "smooth"),
+        surface=rg.Smooth(),
+        transition=rg.Transition(onset=1.0),
+    ),
+    "cooled wall": case(wall=rg.CooledWall(coolant=280.0, resistance=0.005), surface=SAND),
+    "radiating wall": case(
+        velocity=SPEEDS * 25,
+        fluid=rg.Air(pressure=2e3),
+        surface=SAND,
+        wall=rg.RadiatingWall(emissivity=0.8, surroundings=200.0),
+    ),
+    "spalart-allmaras": case(surface=SAND, closure=SPALART),
+    "spalart-allmaras in a gas": case(
+        velocity=edge([8, 9, 10]),
+        fluid=rg.Air(),
+        surface=rg.Smooth(),
+        closure=SPALART,
+        transition=rg.Transition(onset=0.05),
+    ),
     "gas": case(velocity=SPEEDS * 15, fluid=rg.Air(pressure=2e4)),
     "gas in a gradient": case(
         velocity=edge([8, 9, 10]),
         fluid=rg.Air(),
-        surface=rg.SandGrain(height=SIZES / 10),
+        surface=cebeci_chang(SIZES / 10),
+        closure=CONSTANT,
         wall=rg.Adiabatic(),
     ),
 }
 SPHERES = rg.Spheres(diameter=SIZES, spacing=8e-3)
 DUCTS = {
-    "pipe": rg.Pipe(diameter=0.05, velocity=[0.01, 1, 10], fluid=WATER, surface=SPHERES),
+    "pipe": rg.Pipe(
+        diameter=0.05, velocity=[0.01, 1, 10], fluid=WATER, surface=SPHERES, closure=OLDER
+    ),
     "sand pipe": rg.Pipe(
-        diameter=0.05, pressure_gradient=SPEEDS * 10, fluid=AIR, surface=rg.SandGrain(height=SIZES)
+        diameter=0.05,
+        pressure_gradient=SPEEDS * 10,
+        fluid=AIR,
+        surface=cebeci_chang(SIZES),
+        closure=OLDER,
     ),
     "channel": rg.Channel(
-        gap=0.04, width=0.17, max_velocity=SPEEDS / 10, fluid=WATER, surface=SPHERES, opposite=HAN
+        gap=0.04,
+        width=0.17,
+        max_velocity=SPEEDS / 10,
+        fluid=WATER,
+        surface=SPHERES,
+        opposite=HAN,
+        closure=OLDER,
+    ),
+    "isothermal pipe": rg.Pipe(
+        diameter=0.05, reynolds=[500, 6e3, 1e6], fluid=WATER, surface=SAND, heating="temperature"
+    ),
+    "rough rectangle": rg.Channel(
+        gap=0.04,
+        width=0.06,
+        pressure_gradient=[0.01, 50, 5e3],
+        fluid=WATER,
+        surface=SPHERES,
+        opposite=HAN,
+        sides=SAND,
+        heating="temperature",
+        length=2.0,
     ),
 }
 EVERYTHING = LAYERS | DUCTS

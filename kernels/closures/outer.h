@@ -12,7 +12,8 @@ struct Place {
   Real shear;   // |du / dy|
   Real factor;  // density times intermittency
   Real grid_thickness;
-  Mask wake;  // there the outer model holds throughout
+  Mask wake;         // there the outer model holds throughout
+  Real transported;  // the eddy viscosity of a model with an equation of its own
 };
 
 // by[k] is per log of the layer's k-th scalar, counted from 1.

@@ -87,7 +87,8 @@ INLINE void run(const Batch& batch, Scratch work) {
       each_side([&](auto& side) { side.solve_heat(walls / weighted, 0.0); });
       crossing = (far.core() - near.core()) / both_ways;
     }
-    each_side([&](auto& side) { side.solve_heat(walls / weighted, side.wall ? -crossing : crossing); });
+    each_side(
+        [&](auto& side) { side.solve_heat(walls / weighted, side.wall ? -crossing : crossing); });
   }
   Real warmth = 0.0;  // the bulk temperature over that at the maximum
   each_side([&](auto& side) { warmth += (side.core() * side.flow - side.carried(OFFSET)) / flow; });

@@ -69,8 +69,8 @@ struct DuctSide {
   //     A+ = A (1 + constant / depth+)
   INLINE Wall wall_state() const {
     Real depth_plus = maximum(depth * friction / viscosity, LEAST_DEPTH_PLUS);
-    return {friction, viscosity, {}, sand_height, 0.0, 0.0, wall,
-            1.0 + batch.number(LOW_REYNOLDS) / depth_plus};
+    return {friction, viscosity, {},   sand_height,
+            0.0,      0.0,       wall, 1.0 + batch.number(LOW_REYNOLDS) / depth_plus};
   }
 
   struct Transport {
@@ -189,7 +189,8 @@ struct DuctSide {
 
   // Leaves t = (wall temperature - temperature) rho cp in OFFSET, from each cell's
   //
-  //     flux from below - flux to above + exchange with the elements x t = uptake x EXCESS x u x volume
+  //     flux from below - flux to above + exchange with the elements x t = uptake x EXCESS x u x
+  //     volume
   //
   // The fluid takes up that heat as it warms along the duct, and `crossing` crosses the maximum.
   ROUTINE void solve_heat(Real uptake, Real crossing) {

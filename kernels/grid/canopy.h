@@ -20,7 +20,7 @@ struct Geometry {
   INLINE Geometry(const Batch& batch, Real x, int wall)
       : shape(batch.option(wall ? OPPOSITE_SHAPE : SHAPE)),
         table(SECTIONS + wall),
-        height(sample(batch, HEIGHT + wall, x)),
+        height(roughness_height(batch, x, wall)),
         diameter(maximum(sample(batch, DIAMETER + wall, x), 1e-12)),
         count(1.0 / maximum(sample(batch, PITCH + wall, x) * sample(batch, SPAN + wall, x), 1e-24)),
         apex(maximum(sample(batch, APEX + wall, x), 1e-12)) {

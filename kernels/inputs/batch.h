@@ -23,7 +23,6 @@ struct Batch {
   INLINE bool given(int field) const {
     return describe(field, ENTRY_OFFSET) || describe(field, ENTRY_PER_CASE);
   }
-  INLINE const Scalar* list(int field) const { return shared + describe(field, ENTRY_OFFSET); }
 
   // Lanes past the end of the batch repeat its last case.
   INLINE Scalar read(int field, int row, int index) const {
@@ -63,11 +62,10 @@ struct Batch {
     return {low + rise * (place - below), rise};
   }
 
-  // Each lane's own entry of a list that all cases share, and HUGE_NUMBER past its end.
+  // Each lane's own entry of a list, and HUGE_NUMBER past its end.
   INLINE Real listed(int field, Real index, int count) const {
     if (count == 0) return HUGE_NUMBER;
-    Real value, held = minimum(index, Scalar(count - 1));
-    for (int i = 0; i < WIDTH; ++i) set_lane(value, i, list(field)[int(lane(held, i))]);
+    Real value = in_row(field, minimum(index, Scalar(count - 1)));
     return select(index < Scalar(count), value, HUGE_NUMBER);
   }
 

@@ -84,3 +84,12 @@ INLINE Real sample(const Batch& batch, int field, Real x) {
   if (!GENERAL || batch.describe(field, ENTRY_POINTS) == 0) return batch.number(field);
   return Table(batch, field).at(x);
 }
+
+// The roughness's height at x. The wall turns rough and smooth in turn at the edges of its patches.
+INLINE Real roughness_height(const Batch& batch, Real x, int wall = 0) {
+  Real height = sample(batch, HEIGHT + wall, x), rough = 0.0;
+  if (!GENERAL || batch.option(PATCH_EDGES) == 0) return height;
+  for (int edge = 0; edge < batch.option(PATCH_EDGES); ++edge)
+    assign(batch.number(PATCHES, edge) < x, rough, 1.0 - rough);
+  return rough * height;
+}

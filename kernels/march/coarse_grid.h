@@ -66,6 +66,7 @@ struct CoarseGrid {
         assign(where, work(array, j), mass);
       };
       copy(VELOCITY_1), copy(VELOCITY_2), copy(EXCESS_1), copy(EXCESS_2), copy(OPEN_HEIGHT_1);
+      if constexpr (TRANSPORTED) copy(WORKING_1), copy(WORKING_2);
       if (j < last) gather(MASS_1), gather(MASS_2);
     }
   }
@@ -91,11 +92,18 @@ struct CoarseGrid {
     for (int j = 0; j < at.last; ++j) {
       work(VELOCITY, j) += fine_work(VELOCITY, 2 * j) - fine_work(VELOCITY_1, 2 * j);
       if (GAS) work(EXCESS, j) += fine_work(EXCESS, 2 * j) - fine_work(EXCESS_1, 2 * j);
+      if (TRANSPORTED && j > 0)
+        work(WORKING, j) *= fine_work(WORKING, 2 * j) / fine_work(WORKING_1, 2 * j);
     }
     Layer layer = {fine_layer.friction * select(following, ratio.friction, 1.0),
                    fine_layer.thickness * select(following, ratio.thickness, 1.0),
                    fine_layer.displacement * select(following, ratio.displacement, 1.0)};
     WallState wall;
+    if constexpr (TRANSPORTED) {
+      set_eddy_viscosity(work, at);
+      correct_momentum(batch, work, at, laws, layer, where, false);
+      correct_working(work, at, layer, where, false);
+    }
     correct_momentum(batch, work, at, laws, layer, where, false);
     solve_energy(batch, work, at, laws, layer, where, false, wall);
     Real momentum = integrate_profile(work, at).momentum;

@@ -17,12 +17,37 @@ struct WallState {
 constexpr int TO_LOWER = OFFSET_1, TO_UPPER = OFFSET_2, EXCHANGE = DRAG_SLOPE;
 constexpr int BY_ELEMENTS = OFFSET_2;
 
+// The elements' drag and their largest Re_d, or k+. With `HEAT`, also each node's exchange.
+template <bool HEAT>
+INLINE void describe_roughness(Scratch work, const Station& at, const ElementLaws& laws,
+                               const Layer& layer, Real conduction, WallState& wall) {
+  Real largest_reynolds = -80.0, inverse_viscosity = 1.0 / at.viscosity;
+  for (int j = 1; MODEL == ELEMENTS && j <= at.crest_node; ++j) {
+    Properties local = at.at_node(work, j);
+    Real velocity = work(VELOCITY, j);
+    Real speed = local.density * absolute(velocity);
+    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity * local.inverse_viscosity);
+    wall.form_drag +=
+        0.5 * work(FRONTAL, j) * laws.drag.coefficient(reynolds).value * speed * velocity;
+    largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
+    if constexpr (HEAT)
+      work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
+                          element_exchange(work, laws, j, at.crest_node, reynolds);
+  }
+  wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds)
+                                              : at.wall_state(layer.friction).height_plus();
+}
+
 // Fills the face coefficients and sources, and the mass in each cell.
 INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
                             const ElementLaws& laws, const Layer& layer, Law& law, Mask open,
                             WallState& wall) {
   Real conduction = 1.0 / batch.number(PRANDTL), inverse_viscosity = 1.0 / at.viscosity;
   bool profiles = batch.option(PROFILE_COUNT) > 0;
+  Real stirring = 0.0;
+  if (GENERAL && batch.given(STREAM_TURBULENCE))
+    stirring = at.stream_turbulence *
+               stream_mixing(at.acceleration * square(layer.thickness) * inverse_viscosity);
   struct Conductances {
     Real thermal, viscous;
   };
@@ -31,6 +56,9 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     Real ratio = law.conductivity_ratio(work(FACE_HEIGHT, j), face.inner.value, face.rise);
     Real viscous = face.viscous_conductance();
     Real thermal = face.area * (face.molecular * conduction + face.outer.conductivity(ratio));
+    if (GENERAL && batch.given(STREAM_TURBULENCE))
+      thermal += face.area * face.local.density * stirring *
+                 within_layer(work(FACE_HEIGHT, j), layer.thickness);
     if (profiles) {
       assign(open, work(SHEAR, j), viscous * face.rise);
       assign(open, work(CONDUCTANCE, j), thermal);
@@ -42,7 +70,7 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     work(TO_LOWER, j) = face.thermal, work(TO_UPPER, j) = face.viscous;
   }
   bool transpiring = batch.given(BLOWING);
-  Real flow = at.blowing, work_below = 0.0, largest_reynolds = -80.0;
+  Real flow = at.blowing, work_below = 0.0;
   SWEEP for (int j = 0; j < at.last; ++j) {
     Conductances face =
         FUSED ? conductances(j) : Conductances{work(TO_LOWER, j), work(TO_UPPER, j)};
@@ -63,25 +91,41 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
     work(OFFSET, j) = shear_work - work_below - work(PAST_ENERGY, j);
     work_below = shear_work;
   }
-  for (int j = 1; MODEL == ELEMENTS && j <= at.crest_node; ++j) {
-    Properties local = at.at_node(work, j);
-    Real velocity = work(VELOCITY, j);
-    Real speed = local.density * absolute(velocity);
-    Real reynolds = log_reynolds(work, j, speed * inverse_viscosity * local.inverse_viscosity);
-    wall.form_drag +=
-        0.5 * work(FRONTAL, j) * laws.drag.coefficient(reynolds).value * speed * velocity;
-    largest_reynolds = maximum(select(work(FRONTAL, j) > TINY, reynolds, -80.0), largest_reynolds);
-    work(EXCHANGE, j) = at.viscosity * local.viscosity * conduction *
-                        element_exchange(work, laws, j, at.crest_node, reynolds);
+  describe_roughness<true>(work, at, laws, layer, conduction, wall);
+}
+
+// The excess of a wall whose heat to the fluid, slope x excess + intercept, comes from behind it:
+//
+//     conductance (T_behind - T) + emissivity sigma (T_behind^4 - T^4)
+//
+// That balance is convex, so Newton's method falls to its root from the hotter of the two ends.
+INLINE Real balanced_wall(const Batch& batch, const Station& at, Real slope, Real intercept) {
+  Real total = batch.number(TOTAL_TEMPERATURE), behind = at.wall + total;
+  Real excess = maximum(at.wall, -intercept / slope);
+  for (int pass = 0; pass < (batch.given(EMISSIVITY) ? 16 : 1); ++pass) {
+    Real wall = excess + total, cube = at.radiance * wall * square(wall);
+    Real loss = slope * excess + intercept + at.wall_conductance * (excess - at.wall) +
+                cube * wall - at.radiance * square(square(behind));
+    excess -= loss / (slope + at.wall_conductance + 4.0 * cube);
   }
-  wall.roughness_reynolds = MODEL == ELEMENTS ? exponential(largest_reynolds)
-                                              : at.wall_state(layer.friction).height_plus();
+  return excess;
+}
+
+// Without heat: the mass in each cell, and what is reported of the roughness.
+ROUTINE void skip_energy(Scratch work, const Station& at, const ElementLaws& laws,
+                         const Layer& layer, Mask open, WallState& result) {
+  SWEEP for (int j = 0; j < at.last; ++j) work(MASS, j) = at.mass(work, j, 1.0);
+  WallState wall;
+  describe_roughness<false>(work, at, laws, layer, 0.0, wall);
+  assign(open, result.form_drag, wall.form_drag);
+  assign(open, result.roughness_reynolds, wall.roughness_reynolds);
 }
 
 // Solves the lanes in `open`, and returns the largest relative change of a gas's temperature.
 // If `damped`, only half of that change is made.
 ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                           const Layer& layer, Mask open, bool damped, WallState& result) {
+  if (!GAS && batch.option(DRAG_ONLY)) return skip_energy(work, at, laws, layer, open, result), 0.0;
   Law law(batch, at.wall_state(layer.friction));
   WallState wall;
   assemble_energy(batch, work, at, laws, layer, law, open, wall);
@@ -129,11 +173,14 @@ ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const E
     slope *= passed, intercept *= passed;
   }
   Mask flux_given = at.wake | Mask(batch.option(WALL_FLUX) != 0);
-  Real flux = select(at.wake, 0.0, at.wall);
+  Real flux = select(at.wake, 0.0, at.wall), through = 1.0 / (1.0 + resistance * slope),
+       given_wall = at.wall;
+  if (GENERAL && batch.option(WALL_BALANCE))
+    given_wall = balanced_wall(batch, at, slope * through, intercept * through);
   Real excess = select(flux_given, (flux - intercept) / slope,
-                       (at.wall - resistance * intercept) / (1.0 + resistance * slope));
+                       (given_wall - resistance * intercept) * through);
   wall.heat_flux = select(flux_given, flux, slope * excess + intercept);
-  wall.excess = select(flux_given, excess + resistance * flux, at.wall);
+  wall.excess = select(flux_given, excess + resistance * flux, given_wall);
   assign(open, result.heat_flux, wall.heat_flux);
   assign(open, result.excess, wall.excess);
   assign(open, result.form_drag, wall.form_drag);

@@ -5,6 +5,13 @@
 // each of the layer's scalars.
 constexpr int SIDES = Law::Outer::SCALARS + 1;
 constexpr bool DISPLACEMENT_COUNTS = Law::Outer::SCALARS == 3;
+constexpr bool TRANSPORTED = MODEL == SPALART_ALLMARAS;
+// The even part of the grid spans this many thicknesses.
+INLINE Real layer_span(const Station& at) {
+  return TRANSPORTED ? WIDER_SPAN
+         : GENERAL   ? 1.0 + (WIDER_SPAN - 1) * smooth_step(at.stream_turbulence * (1 / STIRRING))
+                     : 1.0;
+}
 
 struct Face {
   Real mean, rise;  // of the velocity across the face
@@ -25,7 +32,7 @@ struct Face {
         outer({work(FACE_HEIGHT, j), work(SPACING, j), inverse_spacing(work, j),
                absolute(rise) * inverse_spacing(work, j),
                GENERAL ? at.intermittency * local.density : local.density, at.grid_thickness,
-               at.wake},
+               at.wake, TRANSPORTED ? work(EDDY, j) : 0.0},
               inner, layer, at.outer_length) {}
 
   INLINE Real viscous_conductance() const { return area * (molecular + outer.eddy.viscosity); }

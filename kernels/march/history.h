@@ -19,6 +19,7 @@ INLINE void clear_history(Scratch work, int nodes) {
   constexpr int ARRAYS[] = {VELOCITY_1, VELOCITY_2, EXCESS, EXCESS_1,     EXCESS_2,
                             MASS,       MASS_1,     MASS_2, OPEN_HEIGHT_1};
   for (int j = 0; j < nodes; ++j) UNROLL for (int array : ARRAYS) work(array, j) = 0.0;
+  for (int j = 0; TRANSPORTED && j < nodes; ++j) work(WORKING_1, j) = work(WORKING_2, j) = 0.0;
 }
 
 // A laminar-like first guess, for the similarity solution at the first station.
@@ -88,9 +89,12 @@ INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
 
     work(PAST_MOMENTUM, j) = near * velocity + far * earlier;
     work(PAST_ENERGY, j) = near * excess + far * work(EXCESS_2, j);
+    if constexpr (TRANSPORTED)
+      work(PAST_WORKING, j) = minimum(near * work(WORKING_1, j) + far * work(WORKING_2, j), 0.0);
   }
   work(VELOCITY, at.last) = 1.0;
   work(EXCESS, at.last) = 0.0;
+  if constexpr (TRANSPORTED) predict_working(work, at, lead);
 }
 
 // 1983 report, eqs. B-6, B-7, B-15 and B-19.
@@ -123,6 +127,7 @@ INLINE void advance_profile(Scratch work, const Station& at, Mask where, bool ke
     shift(VELOCITY, VELOCITY_1, VELOCITY_2);
     shift(EXCESS, EXCESS_1, EXCESS_2);
     shift(MASS, MASS_1, MASS_2);
+    if constexpr (TRANSPORTED) shift(WORKING, WORKING_1, WORKING_2);
   }
   if (keep_heights)
     for (int j = 0; j <= at.last; ++j)

@@ -61,7 +61,8 @@ struct March {
         past(batch, nose),
         recorder(batch, work.from(nodes + nodes / 2 + 1), nodes),
         results(batch, nose),
-        coarse{work.from(nodes)} {
+        coarse{work.from(nodes)},
+        onset(stepper.zone) {
     clear_history(work, nodes + nodes / 2 + 1);
     stepper.step = nose.x;
     if (nose.measured) load_profile(batch, work, at.last);
@@ -117,15 +118,15 @@ struct March {
     along = select(stepper.taken > 1.5, along, 0.0);
     Real loss = errors.order_loss(stepper, at, trial.layer);
     ratio = loss * along * errors.lasting(stepper, attachment) / stepper.tolerance;
-    if constexpr (GENERAL) assign(trial.x <= stepper.onset, ratio, LAMINAR_CARE * ratio);
+    if constexpr (GENERAL) assign(trial.x <= stepper.zone.onset, ratio, LAMINAR_CARE * ratio);
     Mask rejected = trial.solved &
                     !controller.accepts(ratio * maximum(errors.extent(stepper), BRIEF_ERROR)) &
                     stepper.can_shorten() & (stepper.euler_share <= 0.0);
     stepper.retry(controller.retry_factor(ratio), rejected);
     Mask accepted = trial.solved & !rejected;
-    if (GENERAL && batch.option(PREDICT_ONSET))
-      accepted = accepted &
-                 !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum, accepted);
+    if (GENERAL && (batch.option(PREDICT_ONSET) || batch.option(GRADED_ONSET)))
+      accepted = accepted & !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum,
+                                          square(trial.layer.friction), accepted);
 
     Mask checked = accepted & coarse.due(stepper, nose, at, trial.x);
     Real across = 0.0;
@@ -133,6 +134,8 @@ struct March {
       assign(checked, across,
              coarse.follow(batch, work, at, laws, trial.layer, trial.wall, trial.sums, scale,
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
+    if (GENERAL && batch.option(PREDICT_ONSET))
+      across *= onset.magnification(stepper.zone, trial.x);
     errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);
     return accepted;
   }
@@ -145,7 +148,7 @@ struct March {
     recorder.keep_station(work, at, trial.layer, trial.edge, trial.wall, trial.sums,
                           stepper.distance + stepper.step, accepted);
     summary.add_means(recorder, at, trial.layer, trial.edge, trial.wall, trial.radius,
-                      trial.far_weight, accepted);
+                      trial.far_weight, trial.x - stepper.start, accepted);
     summary.add_ranges(stepper, at, trial.layer, trial.x, trial.wall, trial.sums.displacement,
                        accepted & !at.wake);
     past.set_trends(nose, stepper, at, trial.layer, trial.stride, accepted);
@@ -161,7 +164,7 @@ struct March {
     Real longest = HUGE_NUMBER;
     if constexpr (GENERAL)
       longest = minimum(step_for_tables(batch, stepper, at, trial.layer, accepted),
-                        step_for_zone(batch, stepper));
+                        step_for_zone(stepper));
     stepper.limit(longest, accepted);
   }
 
@@ -219,5 +222,6 @@ INLINE void run(const Batch& batch, Scratch work) {
     march.attempt(attempt == 0);
   assign(march.onset.grazed, march.errors.along, ErrorBudget::LARGEST_ESTIMATE);
   march.results.write_up_to(0.5 * HUGE_NUMBER, march.recorder, march.stepper, true, true);
-  march.summary.write(batch, march.recorder, march.stepper, march.errors, march.newton.iterations);
+  march.summary.write(batch, march.recorder, march.stepper, march.onset, march.errors,
+                      march.newton.iterations);
 }

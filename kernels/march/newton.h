@@ -8,8 +8,9 @@ struct Newton {
   // Kinks in the closures can make it swing about the solution. From here on, every second
   // correction is halved.
   static constexpr int UNDAMPED_ITERATIONS = 4;
-  // A gas's temperature lags the velocity, so its correction shrinks only linearly.
-  static constexpr Scalar TEMPERATURE_WEIGHT = 3;
+  // A gas's temperature and a transported viscosity lag the velocity, so their corrections shrink
+  // only linearly.
+  static constexpr Scalar TEMPERATURE_WEIGHT = 3, TRANSPORT_WEIGHT = 1.5;
 
   // The error left is about the square of the tolerance. Where only a share of it lasts, the
   // tolerance is loosened to match, up to this.
@@ -22,9 +23,13 @@ struct Newton {
                        Layer& layer, WallState& wall, Mask running, Mask poor_guess, Real lasting) {
     Mask open = running, patient = poor_guess | Mask(Law::FOLLOWS_VELOCITY);
     Real tolerance = minimum(batch.number(TOLERANCE) / square_root(lasting), LOOSEST), size = 0.0;
+    if constexpr (TRANSPORTED) set_eddy_viscosity(work, at), patient = true;
     for (int iteration = 0; iteration < MOST_ITERATIONS && any(open); ++iteration) {
       bool damped = iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0;
-      Real change = correct_momentum(batch, work, at, laws, layer, open, damped);
+      Real change = 0.0;
+      if constexpr (TRANSPORTED)
+        change = TRANSPORT_WEIGHT * correct_working(work, at, layer, open, damped);
+      change += correct_momentum(batch, work, at, laws, layer, open, damped);
       if constexpr (GAS)
         change +=
             TEMPERATURE_WEIGHT * solve_energy(batch, work, at, laws, layer, open, damped, wall);

@@ -43,6 +43,7 @@ struct Nose {
     thickness = 5.0 * square_root(edge.viscosity * x / (2.0 * growth + 2.3 * exponent));
     friction = square_root((1.65 + 1.3 * exponent) * edge.viscosity / thickness);
     wall_excess = batch.option(WALL_FLUX) ? -0.12 * edge.kinetic : sample(batch, WALL, x);
+    if (GENERAL && batch.option(WALL_BALANCE)) wall_excess = -0.12 * edge.kinetic;
     if constexpr (GAS)
       thickness *= square_root((batch.number(TOTAL_TEMPERATURE) + wall_excess) / edge.temperature);
   }

@@ -1,17 +1,29 @@
-// Finding the onset of transition, and stepping through its zone.
+// Finding the onset of transition and any laminar bubble, and stepping through the zone.
 #pragma once
 
-// Reaches 1 at onset: by Re_theta, or by the Reynolds number at the crests of the roughness.
-INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, Real x,
-                          Real momentum) {
-  // The criterion is keen on the pressure gradient, so that comes from the table and not the steps.
-  constexpr Scalar WINDOW = 0.01;  // of x, to either side; over less, rounding would show
-  Real ahead = sample(batch, EDGE_VELOCITY, x * (1 + WINDOW));
-  Real behind = sample(batch, EDGE_VELOCITY, x * (1 - WINDOW));
-  Real acceleration = (ahead - behind) / ((ahead + behind) * WINDOW * x);
-  Real reynolds = momentum / at.viscosity;
-  Real critical = onset_reynolds(reynolds * momentum * acceleration, batch.number(TURBULENCE));
-  Real height = MODEL == ELEMENTS ? at.canopy.crest : at.sand_height;
+// What the criteria need of a laminar station.
+struct Laminar {
+  Real momentum, reynolds, displacement = 0.0, rate, lambda;
+
+  INLINE Laminar(const Batch& batch, Scratch work, const Station& at, Real x, Real own_momentum)
+      : momentum(own_momentum), reynolds(maximum(momentum / at.viscosity, 1e-3)) {
+    Real kinematic = TINY;
+    SWEEP for (int j = 0; j < at.last; ++j) {
+      Real deficit = work(VOLUME, j) * (1.0 - work(VELOCITY, j));
+      displacement += deficit, kinematic += deficit * work(VELOCITY, j);
+    }
+    rate = amplification_rate(displacement / kinematic, reynolds);
+    // The criteria are keen on the pressure gradient, so that comes from the table and not the
+    // steps.
+    constexpr Scalar WINDOW = 0.01;  // of x, to either side; over less, rounding would show
+    Real ahead = sample(batch, EDGE_VELOCITY, x * (1 + WINDOW));
+    Real behind = sample(batch, EDGE_VELOCITY, x * (1 - WINDOW));
+    lambda = reynolds * momentum * (ahead - behind) / ((ahead + behind) * WINDOW * x);
+  }
+};
+
+// The Reynolds number at the crests of the roughness.
+INLINE Real crest_reynolds(Scratch work, const Station& at, Real height) {
   Real velocity = work(VELOCITY, at.crest_node), excess = work(EXCESS, at.crest_node), low = 0.0;
   for (int j = 0; MODEL != ELEMENTS && j < at.last && any(low < height); ++j) {
     Real high = node_height(work, j + 1, 0, 0.0, at.last);
@@ -21,58 +33,127 @@ INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, R
     low = high;
   }
   Properties local = at.gas.at(velocity, excess);
-  Real roughness = local.density * velocity * height / (at.viscosity * local.viscosity);
-  return maximum(maximum(reynolds / critical, roughness / batch.number(CRITICAL_ROUGHNESS)), 1e-9);
+  return local.density * velocity * height / (at.viscosity * local.viscosity);
 }
 
-// Where the measure first passes 1, the step is taken again to land on the interpolated onset. One
-// secant step from there then corrects it.
+// Of that at the nose, and of the local one, which acceleration has brought down to this `share`.
+INLINE Real mean_turbulence(const Batch& batch, Real x, Real share) {
+  return INLET_WEIGHT * batch.number(TURBULENCE) +
+         (1 - INLET_WEIGHT) * share * sample(batch, TURBULENCE, x);
+}
+
+// Reaches 1 at onset.
+INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, Real x,
+                          const Laminar& layer, Real amplification) {
+  Real lambda = layer.lambda;
+  Real turbulence = sample(batch, TURBULENCE, x), critical = batch.number(CRITICAL_ROUGHNESS);
+  Real crests = crest_reynolds(work, at, MODEL == ELEMENTS ? at.canopy.crest : at.sand_height);
+  if (batch.option(GRADED_ONSET) == SWITCHED)
+    return maximum(layer.reynolds / onset_reynolds(lambda, turbulence), crests / critical);
+  turbulence = mean_turbulence(batch, x, 1.0);
+  Real rough =
+      batch.option(GRADED_ONSET) == WITH_ROUGHNESS ? roughness_share(crests, critical) : 0.0;
+  Real waves = amplification / amplification_at_onset(turbulence);
+  Real bypass =
+      layer.reynolds /
+      bypass_reynolds(lambda, mean_turbulence(batch, x, minimum(approach(batch, at), 1.0)));
+  Real held = smooth_step(lambda / square(layer.reynolds) * (1.5 / RELAMINARISING) - 1.0);
+  bypass *= 1.0 - held * (1.0 - minimum(rough, 1.0));
+  // Roughness bypasses the waves too.
+  Real share =
+      1.0 - (1.0 - bypass_share(turbulence)) * (1.0 - smooth_step(rough * (1 / ROUGH_BYPASS)));
+  return maximum(waves + share * (bypass - waves) + rough, crests / critical);
+}
+
+// Where a measure first passes 1, the step is taken again to land on the interpolated place. One
+// secant step from there then corrects it. A bubble is a second such event, which may come ahead
+// of the onset or early in its zone.
 struct OnsetSearch {
-  Real last_log = -20.0;  // of the measure
-  Real slope = 1.0;       // of that logarithm by ln x, across the onset
-  Mask landing = false;
+  // Of the two measures: their logarithms at the last station, and N with its rate there.
+  Real last_log = -20.0, last_bubble = -20.0, amplification = 0.0, last_rate = 0.0;
+  Real slope = 1.0;  // of the crossing one's logarithm by ln x
+  Real first_onset;
+  Mask landing = false, bubble = false;
   // The measure peaks so close to 1 that its own error decides whether the layer trips there.
   Mask grazed = false, rising = false;
 
-  INLINE static Mask open(const Stepper& stepper) { return stepper.onset > 0.5 * HUGE_NUMBER; }
+  INLINE explicit OnsetSearch(const Zone& zone) : first_onset(zone.onset) {}
+
+  // An error in theta moves a predicted onset, which a short zone turns into a larger one in Cf.
+  // Behind a bubble, as behind a jump, no accuracy is promised.
+  INLINE Real magnification(const Zone& zone, Real x) const {
+    constexpr Scalar GAIN = 2;
+    Mask inside = (x > zone.onset) & (x < zone.onset + zone.length) & !bubble;
+    return select(inside, maximum(GAIN * zone.onset / zone.length, 1.0), 1.0);
+  }
 
   // Returns the lanes that must take their step again.
   INLINE Mask update(const Batch& batch, Scratch work, const Station& at, Stepper& stepper, Real x,
-                     Real momentum, Mask solved) {
-    constexpr Scalar LARGEST_CORRECTION =
-        0.01;  // in ln x; a larger one means a jump in the measure
+                     Real momentum, Real stress, Mask solved) {
+    constexpr Scalar LARGEST_CORRECTION = 0.01;  // in ln x; more means a jump in the measure
     constexpr Scalar GRAZING =
         4;  // in tolerances: the measure's error, and its peak's between stations
-    solved = solved & (open(stepper) | landing) & !at.wake;
+    Zone& zone = stepper.zone;
+    bool graded = batch.option(GRADED_ONSET);
+    Mask open = zone.onset > 0.5 * HUGE_NUMBER;
+    Mask may_separate = Mask(graded) & !bubble & (zone.spots(x) < TURBULENT_SPOTS);
+    solved = solved & (open | landing | may_separate) & !at.wake;
     if (!any(solved)) return false;
-    Real now = logarithm(onset_measure(batch, work, at, x, momentum));
-    Mask landed = solved & landing & (Stepper::beyond(x) >= stepper.onset);
-    Real correction = clamp(-now / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
-    assign(landed, stepper.onset, x * exponential(correction));
+    Laminar layer(batch, work, at, x, momentum);
+    Real rate = layer.rate / momentum,
+         reached = amplification + 0.5 * (rate + last_rate) * stepper.step;
+    Real now = -20.0,
+         shear = stress * layer.reynolds / at.gas.at(0.0, at.gas.wall_excess).viscosity;
+    Real separating = minimum(1.0 - shear * (1 / BUBBLE_SHEAR), select(retarded(at), 1.0, -1.0));
+    if (any(solved & (open | landing)))
+      now = logarithm(maximum(onset_measure(batch, work, at, x, layer, reached), 1e-9));
+    Real waves = layer.rate * (1.0 - bypass_share(mean_turbulence(batch, x, 1.0)));
+    Real natural = Zone::given_length(
+        batch, graded ? natural_zone(momentum, layer.reynolds, waves, layer.lambda) : x);
+
+    Mask landed = solved & landing & (Stepper::beyond(x) >= zone.onset);
+    Real correction =
+        clamp(-select(bubble, separating, now) / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
+    assign(landed, zone.length, select(bubble, BUBBLE_ZONE * momentum, natural));
+    // A bubble leaves no room to go further.
+    assign(landed, zone.onset,
+           x + clamp(x * correction, -zone.length, select(bubble, 0.25, 1e6) * zone.length));
+    assign(landed & (zone.earlier <= 0.0), first_onset, zone.onset);
     landing = landing & !landed;
 
-    Mask found = solved & open(stepper) & (now >= 0.0), again = found & (stepper.taken > 0.5);
+    Mask trips = solved & open & (now >= 0.0), parts = solved & may_separate & (separating >= 0.0);
     Real span = logarithm(x / stepper.position());
-    Real share = clamp(last_log / (last_log - now), 0.05, 1.0);
-    assign(again, slope, (now - last_log) / span);
-    assign(found, stepper.onset, select(again, stepper.position() * exponential(share * span), x));
+    Real to_trip = select(trips, last_log / (last_log - now), 2.0);
+    Real to_part = select(parts, last_bubble / (last_bubble - separating), 2.0);
+    parts = parts & (to_part < to_trip);
+    Mask found = trips | parts, again = found & (stepper.taken > 0.5);
+    Real share = clamp(minimum(to_trip, to_part), 0.05, 1.0);
+    Real place = select(again, stepper.position() * exponential(share * span), x);
+    assign(again, slope, select(parts, separating - last_bubble, now - last_log) / span);
+    assign(parts, zone.earlier, zone.spots(place));
+    assign(found, zone.onset, place);
+    assign(found, zone.length, select(parts, BUBBLE_ZONE * momentum, natural));
+    assign(found, first_onset, minimum(place, first_onset));
+    bubble = bubble | parts;
     // Near its peak the measure's logarithm falls by about slope^2, as on an aerofoil's nose.
     Real margin = GRAZING * stepper.tolerance;
-    Mask searching = solved & open(stepper), peaked = rising & (now < last_log);
+    Mask searching = solved & open & !found, peaked = rising & (now < last_log);
     grazed = grazed | (searching & peaked & (last_log > -margin)) |
              (again & (square(slope) < 0.5 * margin));
     rising = (searching & (now > last_log) & (stepper.taken > 0.5)) | (rising & !searching);
-    assign(solved & !found, last_log, now);
+    Mask kept = solved & !again;
+    assign(kept, last_log, now), assign(kept, last_bubble, separating);
+    assign(kept, amplification, reached), assign(kept, last_rate, rate);
     landing = landing | again;
     return again;
   }
 };
 
 // Intermittency starts as the square of the distance, unannounced by the stations before it.
-INLINE Real step_for_zone(const Batch& batch, const Stepper& stepper) {
+INLINE Real step_for_zone(const Stepper& stepper) {
   constexpr Scalar FIRST = 0.04;  // of the zone, in units of the plate's stride
-  Real behind = Stepper::beyond(stepper.position()) - stepper.onset;
-  Real first = FIRST * stepper.plate_stride * zone_length(batch, stepper.onset);
-  return select((stepper.onset > 0.0) & (behind > 0.0),
+  Real behind = Stepper::beyond(stepper.position()) - stepper.zone.onset;
+  Real first = FIRST * stepper.plate_stride * stepper.zone.length;
+  return select((stepper.zone.onset > 0.0) & (behind > 0.0),
                 first / square_root(stepper.progress()) + behind, HUGE_NUMBER);
 }

@@ -59,8 +59,9 @@ struct Past {
   INLINE void accept(const Station& at, const Edge& edge, Real edge_flow, const Integrals& sums,
                      Mask where) {
     assign(where, heat_reach, sums.heat_reach);
-    assign(where, grid_ratio,
-           at.grid_thickness / maximum(layer.thickness, HEAT_SPAN * sums.heat_reach));
+    assign(
+        where, grid_ratio,
+        at.grid_thickness / maximum(layer_span(at) * layer.thickness, HEAT_SPAN * sums.heat_reach));
     assign(where, blocked, at.canopy.blocked);
     assign(where, flow[1], flow[0]);
     assign(where, flow[0], edge_flow);

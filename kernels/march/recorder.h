@@ -36,6 +36,7 @@ struct Recorder {
     keep(where, KEPT_DISSIPATION, sums.dissipation * inverse);
     keep(where, KEPT_FORM_SHARE, wall.form_drag / square(layer.friction));
     keep(where, KEPT_CENTRE, work(VELOCITY, 0));
+    if constexpr (GENERAL) keep(where, KEPT_INTERMITTENCY, at.intermittency);
     if (profiles)
       keep_profiles(work, at, where, select(at.wake, 0.0, square(layer.friction) - wall.form_drag),
                     edge.density * square(edge.velocity), edge.capacity);

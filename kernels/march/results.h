@@ -49,7 +49,8 @@ struct Results {
     blank = blank | (nose & !stagnation);
     Real none = not_a_number(), thickness = exponential(at(KEPT_LOG_THICKNESS));
     Real excess = at(KEPT_EXCESS), flux = at(KEPT_HEAT_FLUX);
-    if (GENERAL) assign(!wake, batch.option(WALL_FLUX) ? flux : excess, sample(batch, WALL, x));
+    if (GENERAL && !batch.option(WALL_BALANCE))
+      assign(!wake, batch.option(WALL_FLUX) ? flux : excess, sample(batch, WALL, x));
     Real total = batch.number(TOTAL_TEMPERATURE), centre = GENERAL ? at(KEPT_CENTRE) : 0.0;
     Real surface = excess - edge.kinetic * square(centre);
     auto over = [&](Real value, Real difference) {
@@ -75,6 +76,23 @@ struct Results {
     RESULT(FORM_DRAG_FRACTION, at(KEPT_FORM_SHARE));
     RESULT(RECOVERY_FACTOR, select(wake | nose, none, 1.0 + excess / edge.kinetic));
     RESULT(CENTRELINE_VELOCITY, centre * edge.velocity);
+    auto stress = [&] {
+      return select(nose, none, select(wake, 0.0, exponential(at(KEPT_LOG_STRESS))));
+    };
+    // The recovery factor is the square root of Pr in a laminar layer, and its cube root in a
+    // turbulent one.
+    auto over_recovery = [&] {
+      Real power = 0.5 - (GENERAL ? clamp(at(KEPT_INTERMITTENCY), 0.0, 1.0) : 1.0) * (1.0 / 6);
+      return excess + edge.kinetic * (1.0 - exponential(power * logarithm(batch.number(PRANDTL))));
+    };
+    RESULT(WALL_SHEAR_STRESS, stress() * edge.density * square(edge.velocity));
+    RESULT(
+        FRICTION_VELOCITY,
+        edge.velocity * square_root(stress() * (GAS ? (total + surface) / edge.temperature : 1.0)));
+    RESULT(HEAT_TRANSFER_COEFFICIENT, over(flux, over_recovery()));
+    RESULT(EDGE_VELOCITY, edge.velocity);
+    RESULT(EDGE_TEMPERATURE, edge.temperature);
+    RESULT(EDGE_DENSITY, edge.density);
 #undef RESULT
   }
 

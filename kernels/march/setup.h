@@ -10,22 +10,28 @@ INLINE Station new_station(const Batch& batch) {
   return at;
 }
 
+// What the turbulence intensity is a share of, over Ue: the approaching stream, or Ue itself.
+INLINE Real approach(const Batch& batch, const Station& at) {
+  Real speed = batch.number(APPROACH_VELOCITY);
+  return select(speed > 0.0, speed / at.speed, 1.0);
+}
+
 // Reads the tables at x, and sets the weights of d/dx.
 INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepper,
                            const Nose& nose, const Past& past, const Edge& edge, Real x) {
-  at.viscosity = edge.viscosity;
+  at.viscosity = edge.viscosity, at.speed = edge.velocity;
   Real sutherland = batch.number(SUTHERLAND) / edge.temperature;
   at.gas = {edge.kinetic, 1.0 / edge.temperature, sutherland, past.wall_excess,
             1.0 / (1.0 + sutherland)};
   at.wall = sample(batch, WALL, x) / (batch.option(WALL_FLUX) ? edge.capacity : 1.0);
-  at.sand_height = MODEL == SMOOTH || MODEL == ELEMENTS ? 0.0 : sample(batch, HEIGHT, x);
+  at.sand_height = MODEL == SMOOTH || MODEL == ELEMENTS ? 0.0 : roughness_height(batch, x);
   if (MODEL == ELEMENTS && batch.option(CONDUCTION))
     at.element_resistance = edge.capacity / maximum(sample(batch, ELEMENT_CONDUCTANCE, x), 1e-9);
   stepper.weigh(at.weights, nose.pointed);
   if constexpr (GENERAL) {
     at.wake = stepper.in_wake();
     at.blowing = select(at.wake, 0.0, sample(batch, BLOWING, x) / (edge.density * edge.velocity));
-    at.intermittency = intermittency(x, stepper.onset, zone_length(batch, stepper.onset));
+    at.intermittency = stepper.zone.intermittency(x);
     // A laminar profile ends in a smooth tail, which a wide span would misplace.
     at.edge_sharpness = batch.number(EDGE_SHARPNESS) * (2.0 - at.intermittency);
     // By the march's own formula, so that a step across a table's corners takes their mean.
@@ -33,6 +39,13 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
                        at.weights[2] * (past.speed[1] - edge.velocity)) /
                       edge.velocity;
     assign(past.starting, at.acceleration, nose.exponent / x);
+    if (batch.given(STREAM_TURBULENCE))
+      at.stream_turbulence =
+          sample(batch, STREAM_TURBULENCE, x) * approach(batch, at) * (1.0 - at.intermittency);
+    if (batch.option(WALL_BALANCE)) {
+      at.wall_conductance = sample(batch, WALL_CONDUCTANCE, x) / edge.capacity;
+      at.radiance = STEFAN_BOLTZMANN * sample(batch, EMISSIVITY, x) / edge.capacity;
+    }
   }
   // The first station is a similarity solution: mass grows as a power of x, with no past.
   assign(past.starting, at.weights[0], nose.growth / x);
@@ -72,14 +85,14 @@ INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const Eleme
   if constexpr (GENERAL) assign(at.wake, at.wall_spacing, WAKE_SPACING * layer.thickness);
   if constexpr (MODEL == ELEMENTS) {
     if (first || (GENERAL && batch.option(REGRID))) {
-      Real height = select(at.wake, 0.0, sample(batch, HEIGHT, x));
+      Real height = select(at.wake, 0.0, roughness_height(batch, x));
       Real top = canopy_top(height, at.wall_spacing, 0.2 * layer.thickness);
       at.canopy = lay_station_canopy(batch, work, at, laws, x, top);
     }
     assign(past.fresh, layer.thickness, layer.thickness + at.canopy.blocked - past.blocked);
     layer.thickness = maximum(layer.thickness, at.canopy.crest);
   }
-  Real wanted = maximum(layer.thickness, HEAT_SPAN * past.heat_reach * growth);
+  Real wanted = maximum(layer_span(at) * layer.thickness, HEAT_SPAN * past.heat_reach * growth);
   at.grid_thickness = wanted * (1.0 + lag * (past.grid_ratio - 1.0));
   lay_outer_grid(batch, work, at, at.canopy.crest_volume, 1);
   return layer;

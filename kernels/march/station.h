@@ -39,6 +39,9 @@ struct Station {
   Real weights[3];  // d/dx, on this station and the two before it
   Real wall;        // the wall's excess temperature, or its heat flux
   Real element_resistance = 0.0;
+  Real speed;                    // Ue
+  Real stream_turbulence = 0.0;  // its RMS velocity, times the laminar share of the time
+  Real wall_conductance = 0.0, radiance = 0.0;  // of a wall that finds its own temperature
   Mask wake = false;
 
   INLINE Wall wall_state(Real friction) const {

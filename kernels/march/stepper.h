@@ -14,7 +14,8 @@ struct Stepper {
   // The share of backward Euler that each later step gives back to BDF2.
   static constexpr Scalar EULER_FADE = 0.25;
 
-  Real start, length, end, onset;
+  Real start, length, end;
+  Zone zone;
   Real tolerance, plate_stride;
   Real origin;          // where this stretch begins
   Real stretch_end;     // and ends
@@ -31,7 +32,7 @@ struct Stepper {
       : start(batch.number(START)),
         length(batch.number(LENGTH)),
         end(batch.number(END)),
-        onset(batch.number(ONSET)),
+        zone(batch),
         tolerance(batch.number(STEP_TOLERANCE)),
         plate_stride(square_root(tolerance * (1 / PLATE_ERROR))),
         origin(start),
@@ -98,6 +99,7 @@ struct Stepper {
 
   // Shortens the step to land without leaving a sliver, and returns the new x.
   INLINE Real propose() {
+    Real onset = zone.onset;
     Mask to_onset = GENERAL ? (onset > beyond(position())) & (beyond(onset) < stretch_end) : false;
     Real target = select(to_onset, onset, stretch_end);
     Mask to_knot =

@@ -20,7 +20,7 @@ struct Summary {
 
   INLINE void add_means(const Recorder& recorder, const Station& at, const Layer& layer,
                         const Edge& edge, const WallState& wall, Real radius, Real far_weight,
-                        Mask where) {
+                        Real run, Mask where) {
     Real pressure = radius * edge.density * square(edge.velocity),
          capacity = radius * edge.capacity;
     Mask on_wall = where & !at.wake;
@@ -32,6 +32,9 @@ struct Summary {
     recorder.keep(where, KEPT_MEAN_STRESS, force.sum * per_force);
     recorder.keep(where, KEPT_MEAN_HEAT, heat.sum * per_heat);
     recorder.keep(where, KEPT_MEAN_CAPACITY, heat_capacity.sum * per_heat);
+    // Over the run so far, these vary slowly enough to interpolate.
+    recorder.keep(where, KEPT_FORCE, force.sum / run);
+    recorder.keep(where, KEPT_LOAD, heat.sum / run);
   }
 
   // What the flags are raised by.
@@ -43,7 +46,8 @@ struct Summary {
     Real from_nose = x - stepper.start - CLEAR_OF_NOSE * run;
     Real margin = minimum(from_nose, x - stepper.origin - CLEAR_OF_JUMPS * run);
     Mask developed = on_wall & (from_nose >= 0.0), clear = on_wall & (margin >= 0.0);
-    assign(developed & (layer.thickness <= 1.01 * at.canopy.crest + at.sand_height), submerged, 1.0);
+    assign(developed & (layer.thickness <= 1.01 * at.canopy.crest + at.sand_height), submerged,
+           1.0);
     assign(on_wall, coldest, minimum(wall.excess, coldest));
     if constexpr (GENERAL) {
       Real beta = (at.blowing - at.acceleration * displacement) / square(layer.friction);
@@ -70,20 +74,30 @@ struct Summary {
   }
 
   INLINE void write(const Batch& batch, const Recorder& recorder, const Stepper& stepper,
-                    const ErrorBudget& errors, Real iterations) const {
+                    const OnsetSearch& onset, const ErrorBudget& errors, Real iterations) const {
     Real none = not_a_number();
     Mask solved = status <= Scalar(STATUS_SOLVED);
-    Recorder::Parabola last = recorder.parabola(stepper, stepper.end);
+    Mask totals = solved | (separation > TRAILING_EDGE * stepper.length);
+    Real end = select(solved, stepper.end, stepper.position());
+    Recorder::Parabola last = recorder.parabola(stepper, end);
     Real capacity = last(KEPT_MEAN_CAPACITY);
     Real least =
         2 * SAME_TEMPERATURE * batch.number(TOTAL_TEMPERATURE) * batch.number(SPECIFIC_HEAT);
     batch.write(SUMMARY_STATUS, status);
-    batch.write(SUMMARY_MEAN_CF, select(solved, last(KEPT_MEAN_STRESS), none));
-    batch.write(SUMMARY_MEAN_STANTON, select(solved & (absolute(capacity) > least),
+    batch.write(SUMMARY_MEAN_CF, select(totals, last(KEPT_MEAN_STRESS), none));
+    batch.write(SUMMARY_MEAN_STANTON, select(totals & (absolute(capacity) > least),
                                              last(KEPT_MEAN_HEAT) / capacity, none));
+    Real run = select(totals, end - stepper.start, none);
+    batch.write(SUMMARY_FRICTION_DRAG, run * last(KEPT_FORCE));
+    batch.write(SUMMARY_HEAT_LOAD, run * last(KEPT_LOAD));
+    Real momentum = last(KEPT_MOMENTUM) * exponential(last(KEPT_LOG_THICKNESS));
+    batch.write(SUMMARY_LAST_MOMENTUM_THICKNESS, select(totals, momentum, none));
+    batch.write(SUMMARY_LAST_SHAPE_FACTOR, last(KEPT_DISPLACEMENT) / last(KEPT_MOMENTUM));
+    batch.write(SUMMARY_LAST_EDGE_VELOCITY, sample(batch, EDGE_VELOCITY, end));
+    batch.write(SUMMARY_BUBBLE, select(onset.bubble, 1.0, 0.0));
     batch.write(SUMMARY_SEPARATION, separation);
     batch.write(SUMMARY_TRANSITION_ONSET,
-                select(stepper.onset < stepper.length, positive(stepper.onset), none));
+                select(onset.first_onset < stepper.length, positive(onset.first_onset), none));
     batch.write(SUMMARY_ROUGHNESS_REYNOLDS, largest_reynolds);
     batch.write(SUMMARY_BELOW_CRESTS, submerged);
     batch.write(SUMMARY_COLDEST, coldest);

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from roughgpu.backends.numpy import spalart
 from roughgpu.cases.closure import Closure
 from roughgpu.cases.ducts import Channel
 from roughgpu.cases.fluids import Fluid
@@ -17,7 +18,7 @@ from roughgpu.core.errors import InputError
 from roughgpu.solver.dataset import labelled
 from roughgpu.solver.solve import solve
 from roughgpu.surfaces.base import Smooth, Surface
-from roughgpu.surfaces.wall_shift import NIKURADSE_INTERCEPT, SmoothWall
+from roughgpu.surfaces.wall_shift import NIKURADSE_INTERCEPT, SmoothWall, sand_resistance
 
 # The channel's half gap over the roughness height, and the least that is in wall units.
 DEPTH, LEAST_DEPTH_PLUS = 1000, 5000
@@ -42,6 +43,30 @@ def _centre(
     bulk = 4 * depth * prandtl / (unit * result["nusselt"].values)
     centre = result["profile_temperature_deficit"].values[:, result.sizes["node"] // 2]
     return result["max_velocity"].values, bulk * centre, result
+
+
+def _at_constant_stress(
+    surface: Surface, plus: Array, prandtl: Array, closure: Closure
+) -> xr.Dataset:
+    """Spalart and Allmaras's variable is then exactly kappa u_tau d, so the profiles are integrals."""
+    height = closure._geometries(surface)[0].height.largest()[:, None] + 0 * prandtl[:, None]
+    y, profiles = np.geomspace(1e-4, 1e10, 700)[:, None, None], []
+    for size in (0 * plus, plus * (height > 0)):
+        eddy = spalart.eddy_viscosity(spalart.KARMAN * (y + spalart.ORIGIN * size), 1.0, y, size)
+        conductivity = 1 / prandtl[:, None] + eddy / np.reshape(closure.turbulent_prandtl, (-1, 1))
+        speed, warmth = (
+            np.trapezoid(y / one, np.log(y), axis=0) for one in (1 + eddy, conductivity)
+        )
+        profiles.append((speed, warmth + sand_resistance(np.fmax(size, 1), prandtl[:, None])))
+    values = {
+        "velocity_shift": profiles[0][0] - profiles[1][0] + 0 * height,
+        "temperature_shift": profiles[0][1] - profiles[1][1],
+        "sand_height": height + 0 * plus,
+        "status": np.zeros((len(height), len(plus)), np.int8),
+        "outside_range": np.zeros((len(height), len(plus)), np.uint16),
+    }
+    variables: dict[str, Any] = {name: (("case", "k_plus"), one) for name, one in values.items()}
+    return labelled(variables, {"case": np.arange(len(height)), "k_plus": plus})
 
 
 def roughness_function(
@@ -70,6 +95,8 @@ def roughness_function(
     count = common_count(
         {"surface": surface._count(), "closure": closure._count(), "prandtl": prandtl.size}
     )
+    if closure.turbulence == "spalart-allmaras":
+        return _at_constant_stress(surface, plus, np.broadcast_to(prandtl, count), closure)
     # Both channels have the same core, whichever closure the elements have.
     elements = "sheltered" if closure._geometries(surface)[0].sheltered else "1983"
     closure = dataclasses.replace(closure, elements=elements, duct_law="1983")

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Final
 
 from roughgpu.core.status import Status
-from roughgpu.core.variables import ALONG_THE_WALL
+from roughgpu.core.variables import ALONG_THE_WALL, ASKED_ALONG
 from roughgpu.surfaces.base import (
     HIGHEST_LOG_PLUS,
     LEVELS,
@@ -17,12 +17,12 @@ from roughgpu.surfaces.base import (
     Shape,
 )  # noqa: F401
 
-RESULTS: Final = list(ALONG_THE_WALL)
+RESULTS: Final = [*ALONG_THE_WALL, *ASKED_ALONG]
 OPTIONS: Final = [
     "nodes", "canopy_cells", "far_cells", "most_attempts", "position_count", "profile_count",
     "profile_thinning", "jump_count", "result_count", "shape", "opposite_shape", "han_thermal",
     "opposite_han_thermal", "wall_flux", "conduction", "measured_start", "predict_onset", "regrid",
-    "drive", "isothermal",
+    "drive", "isothermal", "patch_edges", "graded_onset", "wall_balance", "drag_only",
     # Each result's place among the outputs, counted from 1; 0 leaves it out.
     *(f"slot_{name}" for name in RESULTS),
 ]  # fmt: skip
@@ -37,7 +37,8 @@ FIELDS: Final = [
     "sutherland", "isentropic_exponent", "reference_temperature", "total_temperature",
     # The flow
     "start", "length", "end", "edge_velocity", "radius", "blowing", "wall", "element_conductance",
-    "onset", "zone", "turbulence", "critical_roughness", "jumps", "first_knot",
+    "onset", "zone", "turbulence", "critical_roughness", "jumps", "first_knot", "patches",
+    "stream_turbulence", "approach_velocity", "wall_conductance", "emissivity",
     "gap", "inverse_width", "drive_value", "turbulent", "corner_share", "low_reynolds",
     # A measured start, and a duct's first guess
     "start_thickness", "start_friction", "start_excess", "start_heat_reach", "start_profile",
@@ -51,7 +52,8 @@ ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind"]
 # The march writes the summary, then each result at each x, then each profile's nodes at each x.
 SUMMARY: Final = [
     "status", "mean_cf", "mean_stanton", "separation", "transition_onset", "roughness_reynolds",
-    "below_crests", "coldest", "retardation", "stalled_share", "step_error", "grid_error", "iterations",
+    "friction_drag", "heat_load", "last_momentum_thickness", "last_shape_factor", "last_edge_velocity",
+    "bubble", "below_crests", "coldest", "retardation", "stalled_share", "step_error", "grid_error", "iterations",
 ]  # fmt: skip
 PROFILES: Final = ["y", "open_height", "velocity", "temperature", "shear_stress", "heat_flux"]
 # A duct writes these, then each wall's, then each wall's nodes.
@@ -74,11 +76,12 @@ ARRAYS: Final = [
     "offset_1", "offset_2", "offset_3", "mass", "past_mass", "drag", "flux_by_velocity",
     "past_momentum", "past_energy", "velocity_1", "velocity_2", "excess_1", "excess_2", "mass_1",
     "mass_2", "drag_slope", "opening", "frontal", "log_diameter", "count", "blocked_below",
-    "open_height_1", "shear", "conductance", "padding",
+    "open_height_1", "shear", "conductance", "eddy",
 ]  # fmt: skip
 KEPT: Final = [
     "place", "log_stress", "log_thickness", "heat_flux", "excess", "momentum", "displacement",
     "energy", "dissipation", "form_share", "centre", "mean_stress", "mean_heat", "mean_capacity",
+    "force", "load", "intermittency",
 ]  # fmt: skip
 
 
@@ -99,6 +102,14 @@ class Regrid(IntEnum):
     NEVER = 0
     FOR_WAKE = 1
     AT_EVERY_JUMP = 2
+
+
+class Onset(IntEnum):
+    """The criteria beyond Abu-Ghannam and Shaw's, and the switch at the crests."""
+
+    SWITCHED = 0
+    WITH_WAVES = 1
+    WITH_ROUGHNESS = 2
 
 
 class Drive(IntEnum):
@@ -133,6 +144,29 @@ FAR_REACH: Final = 1.5
 HEAT_SPAN: Final = 1.6
 # One over the widest span, in the root of the velocity deficit, across which the edge is found.
 LEAST_EDGE_SHARPNESS: Final = 5.0
+# Transition. N at its middle is at most the first; the zone starts so much ahead, and spans so much.
+QUIETEST_N, N_AHEAD, N_ACROSS = 9.0, 0.5, 3.0
+# Bypass takes over from this turbulence intensity up to five times as much.
+QUIET_STREAM, LOG_BYPASS_RANGE = 0.001, math.log(5)
+# In that criterion, the weight of the intensity at the nose against the local one.
+INLET_WEIGHT: Final = 0.25
+# Roughness begins to count at this Reynolds number, and bypasses the waves from this share on.
+FIRST_ROUGHNESS, ROUGH_BYPASS = 12.0, 0.3
+ROUGH_GRADED: Final = 0.82  # of the way to onset; the rest comes close to the critical value
+# No bypass transition starts in an acceleration nu Ue' / Ue^2 beyond about this (Mayle).
+RELAMINARISING: Final = 3e-6
+# Thwaites's shear parameter at which a bubble forms (H = 3.4; Blasius has 0.22), and the length of
+# its transition in momentum thicknesses. A layer with more spots than this is turbulent already.
+BUBBLE_SHEAR, BUBBLE_ZONE, TURBULENT_SPOTS = 0.05, 3.0, 1.5
+UNACCELERATED: Final = 0.02
+# A layer that separates beyond this share of its wall still has its totals.
+TRAILING_EDGE: Final = 0.95
+STEFAN_BOLTZMANN: Final = 5.670374419e-8
+# Spalart and Allmaras's working variable in the free stream, over the viscosity.
+STREAM_EDDY: Final = 3.0
+# Its front lies beyond the 99 % thickness, as does the heat in a stream of this turbulence
+# intensity. The grid takes those in.
+WIDER_SPAN, STIRRING = 1.3, 0.06
 # The correction for a duct's low Reynolds number stops growing below this depth in wall units.
 LEAST_DEPTH_PLUS: Final = 60.0
 # The lowest crest node, over the spacing at the wall: thinner cells would drown in rounding.
@@ -174,7 +208,7 @@ def header() -> str:
     for count, (prefix, names) in groups.items():
         numbers |= {prefix + name.upper(): index for index, name in enumerate(names)}
         numbers[count] = len(names)
-    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Drive)}
+    numbers |= {member.name: int(member) for member in (*Model, *Shape, *Regrid, *Onset, *Drive)}
     numbers |= {f"KIND_{member.name}": int(member) for member in TableKind}
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {

@@ -10,7 +10,7 @@ import numpy as np
 from roughgpu.cases.closure import Closure
 from roughgpu.cases.fluids import Fluid, IdealGas
 from roughgpu.cases.regimes import Laminar, Start, Transition, Tripped
-from roughgpu.cases.walls import Adiabatic, WallHeatFlux, WallTemperature
+from roughgpu.cases.walls import Adiabatic, Wall
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array, Number, Quantity
 from roughgpu.core.checks import require
@@ -37,7 +37,7 @@ class BoundaryLayer(Component):
     temperature: Number = number("K")
     fluid: Fluid | IdealGas
     surface: Surface = field(default_factory=Smooth)
-    wall: WallTemperature | WallHeatFlux | Adiabatic = field(default_factory=Adiabatic)
+    wall: Wall = field(default_factory=Adiabatic)
     closure: Closure = field(default_factory=Closure)
     transition: Tripped | Laminar | Transition = field(default_factory=Tripped)
     start: Start | None = None
@@ -53,11 +53,17 @@ class BoundaryLayer(Component):
     def _check(self) -> None:
         self._expect("fluid", Fluid | IdealGas, "Air()")
         self._expect("surface", Surface, "Smooth()")
-        self._expect("wall", WallTemperature | WallHeatFlux | Adiabatic, "WallTemperature(315.0)")
+        self._expect("wall", Wall, "WallTemperature(315.0)")
         self._expect("closure", Closure, "Closure(kappa=0.41)")
         self._expect("transition", Tripped | Laminar | Transition, "Transition(onset=0.2)")
         self._expect("start", Start | None, "Start(x=0.1, momentum_thickness=1e-3)")
         self._expect("conduction", ElementConduction | None, "ElementConduction(conductivity=1.0)")
+        if self.closure.turbulence != "mixing-length":
+            self.closure._geometries(self.surface)
+            if self.start is not None or self.wake is not None:
+                raise InputError(
+                    "Spalart-Allmaras has no measured start and no wake. Leave them out."
+                )
         start = self._first_x()
         require(start < self.length, "Start.x", start, "start ahead of the flow's length")
         for name, value in self._leaves:
@@ -73,8 +79,7 @@ class BoundaryLayer(Component):
             if self.closure.elements == "sheltered":
                 raise InputError('Conduction in the elements needs Closure(elements="1983").')
         if isinstance(self.fluid, IdealGas):
-            fastest = Track.of(self.velocity).largest()
-            coldest = self._total_temperature() - 0.5 * fastest**2 / self._specific_heat()
+            fastest, coldest = self._fastest()
             fix = "that expands the gas to below 1 K; lower it or raise the temperature"
             require(coldest > 1, "BoundaryLayer.velocity", fastest, fix)
 
@@ -109,11 +114,15 @@ class BoundaryLayer(Component):
             return self.surface._geometry()  # conduction needs the elements' solid sections
         return self.closure._geometries(self.surface)[0]
 
+    def _fastest(self) -> tuple[Array, Array]:
+        """The largest edge velocity, and the temperature there."""
+        fastest = Track.of(self.velocity).largest()
+        return fastest, self._total_temperature() - 0.5 * fastest**2 / self._specific_heat()
+
     def _largest_mach(self) -> Array:
         if not isinstance(gas := self.fluid, IdealGas):
             return np.zeros(1)
-        fastest = Track.of(self.velocity).largest()
-        coldest = self._total_temperature() - 0.5 * fastest**2 / self._specific_heat()
+        fastest, coldest = self._fastest()
         return fastest / np.sqrt(gas.heat_capacity_ratio * gas.gas_constant * coldest)
 
     def _first_x(self) -> Array:

@@ -14,6 +14,7 @@ from roughgpu.core.checks import require
 from roughgpu.core.component import Component, number
 from roughgpu.core.errors import InputError, choose
 from roughgpu.surfaces.base import Smooth, Surface
+from roughgpu.surfaces.patches import Patches
 
 DRIVES = ("velocity", "max_velocity", "pressure_gradient", "mass_flow", "reynolds")
 
@@ -60,6 +61,8 @@ class Duct(Component):
         self._expect("surface", Surface, "Smooth()")
         self._expect("closure", Closure, "Closure(kappa=0.41)")
         choose(f"{kind}.regime", self.regime, ("auto", "laminar", "turbulent"))
+        if self.closure.turbulence != "mixing-length":
+            raise InputError("Ducts have only the mixing length. Leave out Closure.turbulence.")
         choose(f"{kind}.heating", self.heating, ("flux", "temperature"))
         value = getattr(self, self._drive())
         require(value != 0, f"{kind}.{self._drive()}", value, "nothing drives the flow; give more")
@@ -69,6 +72,8 @@ class Duct(Component):
             if isinstance(leaf, Along):
                 raise InputError(f"{kind}.{name} cannot vary along a fully developed duct.")
         for surface in filter(None, [*self._surfaces(), self._rough_sides()]):
+            if isinstance(surface, Patches):
+                raise InputError(f"A {kind} is the same all along, so it cannot have patches.")
             surface._check_fluid(self.fluid.prandtl)
             height = np.asarray(surface._geometry().height.largest())
             fix = "keep it below 0.4 of the diameter or gap (are both in metres?)"

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from roughgpu.core.arrays import Number
+from roughgpu.core.arrays import Number, Quantity
 from roughgpu.core.checks import require
-from roughgpu.core.component import Component, number
+from roughgpu.core.component import Component, Usual, number
+from roughgpu.core.errors import choose
+from roughgpu.core.track import Track
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +39,24 @@ class Laminar(Component):
 
 @dataclass(frozen=True, eq=False)
 class Transition(Component):
-    """Laminar up to `onset`, then intermittent over `length` (by default as long again).
+    """Laminar up to `onset`, then intermittent over `length`; behind a given onset that is by
+    default as long again. A laminar layer that is about to separate turns turbulent in a bubble.
 
-    Without an `onset`, it is predicted: where Re_theta reaches Abu-Ghannam and Shaw's value for
-    the free stream's `turbulence_intensity` (a fraction), or where the Reynolds number at the
-    crests of the roughness reaches `roughness_reynolds`, whichever comes first.
+    Without an `onset`, it is predicted from the free stream's `turbulence_intensity` (a fraction)
+    and from the roughness. Giving `roughness_reynolds` makes roughness act only once the Reynolds
+    number at its crests reaches that. `criterion="abu-ghannam-shaw"` takes their Re_theta and that
+    switch alone, with no bubbles and no heating by the stream's turbulence.
     """
 
     onset: Number = number("m", "not negative", None)
     length: Number = number("m", default=None)
-    turbulence_intensity: Number = number("", "not negative", 0.01)
-    roughness_reynolds: Number = number("", default=600.0)
+    turbulence_intensity: Quantity = number("", "not negative", Usual(0.01), along=True)
+    roughness_reynolds: Number = number("", default=Usual(600.0))
+    criterion: str = "graded"
 
     def _check(self) -> None:
-        level = self.turbulence_intensity
+        choose("Transition.criterion", self.criterion, ("graded", "abu-ghannam-shaw"))
+        level = Track.of(self.turbulence_intensity).largest()
         require(
             level <= 0.3, "Transition.turbulence_intensity", level, "give a fraction, 0.01 for 1 %"
         )

@@ -15,6 +15,10 @@ from roughgpu.core.checks import as_array, check_range, common_count
 from roughgpu.core.errors import InputError
 
 
+class Usual(float):
+    """A default that can be told from the same number when it is given."""
+
+
 def number(
     unit: str,
     rule: str = "positive",
@@ -36,6 +40,10 @@ class Component:
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
+            if isinstance(field.default, Usual) and not isinstance(value, Usual):
+                # A copy gets the numbers back as arrays.
+                copied = isinstance(value, np.ndarray) and not value.ndim and value == field.default
+                vars(self).setdefault("_given", set()).update([] if copied else [field.name])
             if "rule" in field.metadata and (value is not None or field.default is not None):
                 self._set(field.name, self._convert(field, value))
         common_count(dict(self._sizes()))
@@ -43,6 +51,9 @@ class Component:
 
     def _check(self) -> None:
         """Check what involves more than one field."""
+
+    def _is_given(self, *names: str) -> bool:
+        return not vars(self).get("_given", set()).isdisjoint(names)
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

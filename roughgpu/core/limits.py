@@ -4,6 +4,7 @@ from roughgpu.core.errors import InputError
 
 TABLE_POINTS = 100_000
 UNORDERED_POINTS = 20_000
+PATCHES = 1_000
 POSITIONS = 100_000
 RESULT_BYTES = 64 * 2**30
 SCAN_POINTS = 16_384**2

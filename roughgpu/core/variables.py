@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -24,10 +25,28 @@ ALONG_THE_WALL = {
     "recovery_factor": ("1", "recovery factor of the adiabatic wall"),
     "centreline_velocity": ("m s-1", "velocity on the wake's centreline"),
 }
+# These come only when they are asked for by name.
+ASKED_ALONG = {
+    "wall_shear_stress": ("Pa", "wall stress, with the form drag"),
+    "friction_velocity": ("m s-1", "friction velocity, on the density at the wall"),
+    "heat_transfer_coefficient": ("W m-2 K-1", "heat-transfer coefficient"),
+    "edge_velocity": ("m s-1", "edge velocity"),
+    "edge_temperature": ("K", "static temperature at the edge"),
+    "edge_density": ("kg m-3", "density at the edge"),
+}
+ON_REQUEST = ASKED_ALONG | {
+    "friction_drag": ("N m-1", "friction drag per unit span, or whole with a radius"),
+    "heat_load": ("W m-1", "heat into the fluid per unit span, or whole with a radius"),
+    "last_momentum_thickness": ("m", "momentum thickness where the march ends"),
+    "last_shape_factor": ("1", "shape factor where the march ends"),
+    "last_edge_velocity": ("m s-1", "edge velocity where the march ends"),
+}
 RESULTS = {
     "status": ("1", "how the case ended"),
     "outside_range": ("1", "ranges of the models that the case left"),
     **ALONG_THE_WALL,
+    **ON_REQUEST,
+    "profile_drag": ("1", "drag coefficient of the section, by Squire and Young"),
     "mean_cf": ("1", "skin-friction coefficient averaged over the wall"),
     "mean_stanton": ("1", "Stanton number averaged over the wall"),
     "separation": ("m", "position of separation"),
@@ -57,24 +76,14 @@ RESULTS = {
         "(wall temperature - temperature) / (wall - bulk temperature)",
     ),
 }
-# These come only when they are asked for by name.
-ON_REQUEST = {
-    "wall_shear_stress": ("Pa", "wall stress, with the form drag"),
-    "friction_velocity": ("m s-1", "friction velocity, on the density at the wall"),
-    "heat_transfer_coefficient": ("W m-2 K-1", "heat-transfer coefficient"),
-    "edge_velocity": ("m s-1", "edge velocity"),
-    "edge_temperature": ("K", "static temperature at the edge"),
-    "edge_density": ("kg m-3", "density at the edge"),
-    "friction_drag": ("N m-1", "friction drag per unit span, or whole with a radius"),
-    "heat_load": ("W m-1", "heat into the fluid per unit span, or whole with a radius"),
-}
-RESULTS |= ON_REQUEST
 # What may follow a result's name, and what it then means.
 ENDINGS = {
     "_model_error": "relative standard error of the model in the {}",
     "_over_smooth": "{} over that of the smooth wall",
     "_derivative": "derivative of the {}",
 }
+# A section's results for one side begin with its name.
+SIDES = ("upper", "lower")
 VARIABLES = {
     "case": ("1", "case number"),
     "x": ("m", "distance along the wall"),
@@ -92,7 +101,7 @@ VARIABLES = {
 def check_names(names: Iterable[str]) -> None:
     for name in names:
         ending = next((one for one in list(ENDINGS)[:2] if str(name).endswith(one)), "")
-        choose("variables", name.removesuffix(ending) if ending else name, RESULTS)
+        choose("variables", re.sub(f"^({'|'.join(SIDES)})_|{ending}$", "", str(name)), RESULTS)
 
 
 def attributes(name: str, relative: bool = False) -> dict[str, Any]:
@@ -101,6 +110,9 @@ def attributes(name: str, relative: bool = False) -> dict[str, Any]:
             own = attributes(name.removesuffix(ending))
             units = f"{own['units']} per unit of the input" if ending == "_derivative" else "1"
             return {"units": units, "long_name": meaning.format(own["long_name"])}
+    if (side := name.partition("_")[0]) in SIDES:
+        own = attributes(name.removeprefix(f"{side}_"))
+        return own | {"long_name": f"{own['long_name']}, {side} side"}
     units, long_name = VARIABLES[name]
     if relative and name in ("x", "profile_x"):
         units, long_name = "1", f"{long_name} over its length"

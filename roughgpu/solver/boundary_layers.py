@@ -13,8 +13,10 @@ from roughgpu.backends.job import Job
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.regimes import Laminar, Transition
 from roughgpu.core import limits
+from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange
+from roughgpu.core.variables import ON_REQUEST
 from roughgpu.solver import model_error, ranges
 from roughgpu.solver.dataset import Variables, chosen, labelled
 from roughgpu.solver.measured_start import add_start_profile
@@ -25,6 +27,7 @@ from roughgpu.solver.resolution import Resolution
 # No refinement shortens a first-order step across a stalled canopy. Up to half of the share of the
 # drag that is gathered in such steps may come out as error.
 STALLED_ERRORS = 2
+LARGEST_ONSET_MACH = 1.2
 
 
 def solve_boundary_layers(
@@ -56,6 +59,11 @@ def solve_boundary_layers(
         name: summary[name]
         for name in ("mean_cf", "mean_stanton", "separation", "roughness_reynolds")
     }
+    per_case |= {name: summary[name] for name in ON_REQUEST if name in summary}
+    if flow.radius is not None:  # the march takes a constant radius for 1
+        round_it = 2 * np.pi * (1.0 if isinstance(flow.radius, Along) else flow.radius)
+        factor = backend.to_device(np.atleast_1d(round_it).astype(precision))
+        per_case |= {name: factor * per_case[name] for name in ("friction_drag", "heat_load")}
     per_case["outside_range"] = _flags(flow, summary, resolution, backend)
     if request.variables and model_error.is_asked(request.variables):
         regime, flags = _regime(flow, summary, backend), per_case["outside_range"]
@@ -72,7 +80,11 @@ def solve_boundary_layers(
         for name, values in zip(layout.PROFILES, outputs[last:].reshape(shape), strict=True):
             if name != "open_height":
                 variables[f"profile_{name}"] = (("case", "profile_x", "node"), values.T)
-    return labelled(chosen(variables, request.variables), coordinates, request.relative)
+    result = labelled(chosen(variables, request.variables), coordinates, request.relative)
+    for name, units in (("friction_drag", "N"), ("heat_load", "W")):
+        if flow.radius is not None and name in result:
+            result[name].attrs["units"] = units
+    return result
 
 
 def _regime(flow: BoundaryLayer, summary: dict[str, Any], backend: Backend) -> dict[str, Any]:
@@ -91,6 +103,7 @@ def _flags(
         return backend.to_host(summary[name])
 
     total, error = flow._total_temperature(), np.maximum(row("step_error"), row("grid_error"))
+    predicted = isinstance(flow.transition, Transition) and flow.transition.onset is None
     return ranges.flags(
         len(flow),
         ranges.of_surface(flow._wall_geometry, flow.closure, row("roughness_reynolds")),
@@ -99,6 +112,11 @@ def _flags(
             OutsideRange.LAYER_BELOW_CRESTS: row("below_crests") > 0,
             OutsideRange.UNRESOLVED: error > resolution.error,
             OutsideRange.STALLED_CANOPY: row("stalled_share") > STALLED_ERRORS * resolution.error,
+            OutsideRange.LAMINAR_BUBBLE: row("bubble") > 0,
+            OutsideRange.TRAILING_EDGE_SEPARATION: row("separation")
+            > layout.TRAILING_EDGE * flow.length,
+            OutsideRange.TRANSITION_CRITERION: predicted
+            and flow._largest_mach() > LARGEST_ONSET_MACH,
             OutsideRange.IMPOSSIBLE_TEMPERATURE: total + row("coldest") <= 0,
         },
     )

@@ -18,7 +18,7 @@ from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange, Status
 from roughgpu.solver import model_error, ranges, rectangles
 from roughgpu.solver.dataset import Variables, chosen, labelled
-from roughgpu.solver.pack_duct import Section, pack_duct, put_walls
+from roughgpu.solver.pack_duct import Bore, pack_duct, put_walls
 from roughgpu.solver.resolution import Resolution
 
 TURBULENT_REYNOLDS = 4_000
@@ -44,13 +44,13 @@ def _run(job: Job, backend: Backend) -> Solution:
     return Solution(dict(zip(layout.DUCT, outputs, strict=False)), walls, outputs[last:])
 
 
-def _with_rough_sides(job: Job, section: Section, backend: Backend) -> Solution:
+def _with_rough_sides(job: Job, bore: Bore, backend: Backend) -> Solution:
     """The side walls are a channel of their own, with the same gap and the same maximum velocity."""
     inverse_width, wanted = job.number("inverse_width"), job.number("drive_value")
     job.put(inverse_width=0.0)
     sides = job.take(slice(None))
     sides.options |= {"drive": Drive.BY_PEAK, "profile_count": 0}
-    put_walls(sides, section.geometries[2:] * 2)
+    put_walls(sides, bore.geometries[2:] * 2)
     for _ in range(SIDE_PASSES if job.options["drive"] == Drive.BY_GRADIENT else 1):
         whole, walls, profiles = _run(job, backend)
         sides.put(drive_value=np.nan_to_num(whole["peak"], nan=1))
@@ -71,19 +71,17 @@ def solve_ducts(
     backend: Backend,
     names: tuple[str, ...] | None = None,
 ) -> xr.Dataset:
-    section = Section.of(duct)
-    job = pack_duct(duct, section, resolution, precision, profiles)
+    bore = Bore.of(duct)
+    job = pack_duct(duct, bore, resolution, precision, profiles)
     size = job.output_rows * job.cases * 8
     limits.check_size("Bytes of results", size, limits.RESULT_BYTES, "Solve fewer cases at a time.")
-    solution = (
-        _with_rough_sides(job, section, backend) if duct._rough_sides() else _run(job, backend)
-    )
-    values, turbulent = _results(duct, job, section, solution), job.number("turbulent") > 0
+    solution = _with_rough_sides(job, bore, backend) if duct._rough_sides() else _run(job, backend)
+    values, turbulent = _results(duct, job, bore, solution), job.number("turbulent") > 0
     flags = ranges.flags(
         job.cases,
         *(
             ranges.of_surface(geometry, duct.closure, wall["roughness_reynolds"])
-            for geometry, wall in zip(section.geometries, solution.walls, strict=True)
+            for geometry, wall in zip(bore.geometries, solution.walls, strict=True)
         ),
         ranges.of_fluid(duct.fluid, duct.temperature, turbulent),
         {
@@ -91,11 +89,11 @@ def solve_ducts(
             OutsideRange.COMPRESSIBLE_DUCT: _is_compressible(duct, values),
         },
     )
-    values |= model_error.of_duct(section.geometries, turbulent, section.aspect, flags, names)
+    values |= model_error.of_duct(bore.geometries, turbulent, bore.aspect, flags, names)
     if profiles:
         shape = 2 - job.variant.pipe, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
         difference = solution.walls[0]["resistance"] * solution.walls[0]["heat_flux"]
-        values |= _join_sides(solution.profiles.reshape(shape), section.gap, difference)
+        values |= _join_sides(solution.profiles.reshape(shape), bore.gap, difference)
         values["profile_velocity"] *= (values["max_velocity"] / solution.whole["peak"])[:, None]
     variables: Variables = {
         name: (("case", "node")[: value.ndim], backend.to_device(value.astype(precision)))
@@ -106,7 +104,7 @@ def solve_ducts(
     return labelled(chosen(variables, names), {"case": np.arange(job.cases)})
 
 
-def _results(duct: Duct, job: Job, section: Section, solution: Solution) -> dict[str, Array]:
+def _results(duct: Duct, job: Job, bore: Bore, solution: Solution) -> dict[str, Array]:
     (whole, walls, _), count = solution, 2 - job.variant.pipe
     density, viscosity, specific_heat = duct.fluid._state(duct.temperature)
     exact, corner = job.rows("exact_aspect")[0], job.rows("corner_share")[0]
@@ -114,13 +112,13 @@ def _results(duct: Duct, job: Job, section: Section, solution: Solution) -> dict
     peak = whole["peak"] * rectangles.max_velocity(exact)
     reference = peak if duct.max_velocity is not None else bulk
     volume = sum(wall["volume"] for wall in walls[:count]) / count
-    stress = whole["gradient"] * volume / (1 + section.aspect)
+    stress = whole["gradient"] * volume / (1 + bore.aspect)
     values = {
         "friction_factor": 8 * stress / bulk**2,
         "bulk_velocity": bulk,
         "max_velocity": peak,
         "pressure_gradient": density * whole["gradient"],
-        "reynolds": density * bulk * section.diameter / viscosity,
+        "reynolds": density * bulk * bore.diameter / viscosity,
         "roughness_reynolds": np.max([wall["roughness_reynolds"] for wall in walls], axis=0),
     }
     if duct.length is not None:
@@ -133,7 +131,7 @@ def _results(duct: Duct, job: Job, section: Section, solution: Solution) -> dict
         values[f"{prefix}cf"] = 2 * wall["stress"] / ((1 + exact) * reference**2)
         values[f"{prefix}form_drag_fraction"] = wall["form_drag"] / wall["stress"]
         values[f"{prefix}nusselt"] = (
-            section.diameter * density * duct.fluid.prandtl * conductance / viscosity
+            bore.diameter * density * duct.fluid.prandtl * conductance / viscosity
         )
         values.setdefault("heat_transfer_coefficient", density * specific_heat * conductance)
     values["viscous_fraction"] = 1 - values["form_drag_fraction"]

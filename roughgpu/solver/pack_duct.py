@@ -23,7 +23,7 @@ LOW_REYNOLDS = 60.0
 CHANNEL_LENGTH = 0.112
 
 
-class Section(NamedTuple):
+class Bore(NamedTuple):
     """The duct between the walls that the closure sees."""
 
     geometries: list[Geometry]
@@ -32,16 +32,20 @@ class Section(NamedTuple):
     diameter: Array  # hydraulic
 
     @staticmethod
-    def of(duct: Duct) -> Section:
+    def of(duct: Duct) -> Bore:
         sides = duct._rough_sides()
         geometries = duct.closure._geometries(*duct._surfaces(), *[sides] if sides else [])
         gap = duct._size() - geometries[0].floor - geometries[isinstance(duct, Channel)].floor
         if not isinstance(duct, Channel):
-            return Section(geometries, gap, np.zeros(1), gap)
+            return Bore(geometries, gap, np.zeros(1), gap)
         aspect = np.zeros(1)
         if duct.width is not None:
             aspect = np.fmin(gap / (duct.width - 2 * (geometries[2].floor if sides else 0)), 1)
-        return Section(geometries, gap, np.atleast_1d(aspect), 2 * gap / (1 + aspect))
+        return Bore(geometries, gap, np.atleast_1d(aspect), 2 * gap / (1 + aspect))
+
+    @property
+    def has_older_elements(self) -> bool:
+        return any(one.model == Model.ELEMENTS and not one.sheltered for one in self.geometries)
 
     def open_area(self, pipe: bool) -> Array:
         melted = [_melted(one) for one in self.geometries]
@@ -59,24 +63,24 @@ def _melted(geometry: Geometry) -> Array:
     return lengths[0] * ordered_sum(blocked) / len(blocked)
 
 
-def _drive(duct: Duct, section: Section, density: Array, viscosity: Array) -> tuple[Drive, Array]:
+def _drive(duct: Duct, bore: Bore, density: Array, viscosity: Array) -> tuple[Drive, Array]:
     """A velocity, or the pressure gradient over the density."""
     name = duct._drive()
     value = np.abs(getattr(duct, name))
     if name == "mass_flow":
-        return Drive.BY_BULK, value / (density * section.open_area(not isinstance(duct, Channel)))
+        return Drive.BY_BULK, value / (density * bore.open_area(not isinstance(duct, Channel)))
     if name == "reynolds":
-        return Drive.BY_BULK, value * viscosity / section.diameter
+        return Drive.BY_BULK, value * viscosity / bore.diameter
     if name == "pressure_gradient":
         return Drive.BY_GRADIENT, value / density
     return Drive.BY_BULK if name == "velocity" else Drive.BY_PEAK, value
 
 
 def _estimate(
-    duct: Duct, section: Section, drive: Drive, value: Array, viscosity: Array
+    duct: Duct, bore: Bore, drive: Drive, value: Array, viscosity: Array
 ) -> tuple[Array, Array]:
     """Whether each case is turbulent, and a first guess of its friction velocity."""
-    channel, diameter, aspect = isinstance(duct, Channel), section.diameter, section.aspect
+    channel, diameter, aspect = isinstance(duct, Channel), bore.diameter, bore.aspect
     product, peak = np.full(1, 96 if channel else 64), np.full(1, 1.5 if channel else 2)
     if duct.closure.duct_law != "1983" and aspect.any():
         product = product / ((1 + aspect) ** 2 * rectangles.bulk_velocity(aspect))
@@ -91,7 +95,7 @@ def _estimate(
         (reynolds >= CRITICAL_REYNOLDS) if duct.regime == "auto" else duct.regime == "turbulent"
     )
     if drive != Drive.BY_GRADIENT:
-        height = sum(one.height.largest() for one in section.geometries[:2])
+        height = sum(one.height.largest() for one in bore.geometries[:2])
         ratio = -2.2 * np.log(0.1 * height / diameter + 6.9 / np.maximum(reynolds, 500))
         laminar = bulk * np.sqrt(product / (8 * reynolds))
         friction = np.where(turbulent, np.maximum(value / ratio, laminar), laminar)
@@ -99,12 +103,12 @@ def _estimate(
 
 
 def pack_duct(
-    duct: Duct, section: Section, resolution: Resolution, precision: str, profiles: bool
+    duct: Duct, bore: Bore, resolution: Resolution, precision: str, profiles: bool
 ) -> Job:
     density, dynamic, _ = duct.fluid._state(duct.temperature)
     closure, viscosity = duct.closure, dynamic / density
-    walls, corrected = section.geometries[: len(duct._surfaces())], closure.duct_law != "1983"
-    drive, value = _drive(duct, section, density, viscosity)
+    walls, corrected = bore.geometries[: len(duct._surfaces())], closure.duct_law != "1983"
+    drive, value = _drive(duct, bore, density, viscosity)
     job = Job(Variant(Kernel.DUCT, precision, Model.SMOOTH, pipe=len(walls) == 1), len(duct))
     job.options |= {
         "nodes": 2 * (resolution.canopy_cells + resolution.outer_cells) + 1,
@@ -113,19 +117,19 @@ def pack_duct(
         "drive": drive,
         "isothermal": duct.heating == "temperature",
     }
-    turbulent, friction = _estimate(duct, section, drive, value, viscosity)
+    turbulent, friction = _estimate(duct, bore, drive, value, viscosity)
     # A laminar rectangle is the plane channel, times the exact solution's ratios.
-    exact = section.aspect * (turbulent == 0) * corrected
+    exact = bore.aspect * (turbulent == 0) * corrected
     if exact.any() and drive != Drive.BY_GRADIENT:
         value = value / (
             rectangles.max_velocity if drive == Drive.BY_PEAK else rectangles.bulk_velocity
         )(exact)
     job.put(
-        gap=section.gap,
+        gap=bore.gap,
         exact_aspect=exact,
-        inverse_width=(section.aspect - exact) / section.gap,
+        inverse_width=(bore.aspect - exact) / bore.gap,
         # A logarithmic profile's mean lies 2.5 u_tau under its maximum, and in a square 3.75.
-        corner_share=0.5 * (section.aspect - exact) * corrected,
+        corner_share=0.5 * (bore.aspect - exact) * corrected,
         low_reynolds=LOW_REYNOLDS * corrected,
         drive_value=value,
         turbulent=turbulent,
@@ -134,10 +138,10 @@ def pack_duct(
         start_friction=friction,
         tolerance=1e-11 if precision == "float64" else 1.5e-4,
     )
-    pack_closure(job, closure, duct.fluid.prandtl, any(one.sheltered for one in section.geometries))
+    pack_closure(job, closure, duct.fluid.prandtl, any(one.sheltered for one in bore.geometries))
     # The 1983 elements were calibrated with that report's outer length, and keep it.
-    older = any(one.model == Model.ELEMENTS and not one.sheltered for one in section.geometries)
-    if corrected and not (older or closure.elements == "1983" or closure._is_given("outer_length")):
+    older = bore.has_older_elements or closure.elements == "1983"
+    if corrected and not (older or closure._is_given("outer_length")):
         job.put(outer_length=CHANNEL_LENGTH)
     put_walls(job, walls)
     return job

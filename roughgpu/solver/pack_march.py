@@ -9,14 +9,15 @@ import numpy as np
 
 from roughgpu.backends import layout
 from roughgpu.backends.job import Job, Variant
-from roughgpu.backends.layout import HUGE_NUMBER, Kernel, Regrid
+from roughgpu.backends.layout import HUGE_NUMBER, Kernel, Onset, Regrid
 from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.fluids import IdealGas
 from roughgpu.cases.regimes import Laminar, Transition, Tripped
-from roughgpu.cases.walls import Adiabatic, WallHeatFlux, WallTemperature
+from roughgpu.cases.walls import Adiabatic, CooledWall, RadiatingWall, WallHeatFlux, WallTemperature
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
-from roughgpu.core.track import NO_KNOTS, Track, all_jumps, all_knots
+from roughgpu.core.track import NO_KNOTS, Track, all_jumps, all_knots, combine
+from roughgpu.core.variables import ALONG_THE_WALL
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import FLOAT64_TOLERANCE, Resolution, wall_spacing
 from roughgpu.surfaces.base import Geometry, Model
@@ -24,6 +25,8 @@ from roughgpu.surfaces.sections import element_conductance
 
 # A march may try this many steps for each of a plate's, and this many more for each knot.
 PLATE_STEPS, KNOT_STEPS = 60, 3
+# Unless it is given, the approaching stream has the edge velocity at this share of its table.
+NOSE_SHARE = 0.05
 # Only for the order of the cases. A tenth less speed at the end counts as much as any roughness.
 SMOOTH_HEIGHT, RETARDATION_WEIGHT = 1e-7, 100
 
@@ -47,8 +50,12 @@ class Stream:
         self.total_temperature = flow._total_temperature()
         self.velocity = Track.of(flow.velocity)
         self.radius = Track.of(flow.radius if isinstance(flow.radius, Along) else 1.0)
-        self.wall = Track.of(0.0 if isinstance(flow.wall, Adiabatic) else flow.wall.value)
-        if isinstance(flow.wall, WallTemperature):
+        # The wall's own value, or the temperature of what lies behind it.
+        names = ("value", "coolant", "surroundings")
+        self.wall = Track.of(
+            next((vars(flow.wall)[one] for one in names if one in vars(flow.wall)), 0.0)
+        )
+        if not isinstance(flow.wall, WallHeatFlux | Adiabatic):
             self.wall = self.wall.affine(1.0, -self.total_temperature)
 
     def state(self, speed: Array) -> tuple[Array, Array, Array]:
@@ -63,7 +70,7 @@ class Stream:
 
     def wall_excess(self, x: Array, speed: Array) -> Array:
         """The wall's temperature less the total temperature; for a flux wall, an estimate."""
-        if isinstance(self.flow.wall, WallTemperature):
+        if isinstance(self.flow.wall, WallTemperature | CooledWall):
             return self.wall.at(x, side="right")
         return -0.06 * speed * speed / self.specific_heat
 
@@ -72,6 +79,15 @@ class Stream:
         if not isinstance(self.flow.fluid, IdealGas):
             return np.ones(1)
         return (self.total_temperature + self.wall_excess(x, speed)) / self.state(speed)[0]
+
+    def approach_velocity(self) -> Array:
+        """The free stream's, ahead of a stagnation point; 0 for a wall that starts in the stream."""
+        if not self.velocity.varies:
+            return np.zeros(1)
+        given, first, last = self.flow.reference_velocity, *self.velocity.knots[[0, -1]]
+        speed = self.velocity.at(first + NOSE_SHARE * (last - first))
+        speed = speed if given is None else np.where(given > 0, given, speed)
+        return speed * (self.velocity.values[0] == 0)
 
     def wall_spacing(self, geometry: Geometry) -> Array:
         """From the finest wall unit along the wall, with a friction velocity of 0.05 Ue."""
@@ -89,6 +105,8 @@ def is_general(flow: BoundaryLayer) -> bool:
         any(isinstance(value, Along) for _, value in flow._leaves)
         or any(extra is not None for extra in extras)
         or not isinstance(flow.transition, Tripped)
+        or isinstance(flow.wall, CooledWall | RadiatingWall)
+        or flow._wall_geometry.patches is not None
     )
 
 
@@ -98,7 +116,7 @@ def result_names(flow: BoundaryLayer, request: Request) -> list[str]:
         "recovery_factor": not isinstance(flow.wall, Adiabatic),
         "centreline_velocity": flow.wake is None,
     }
-    asked = layout.RESULTS if request.variables is None else request.variables
+    asked = ALONG_THE_WALL if request.variables is None else request.variables
     return [name for name in layout.RESULTS if name in asked and not meaningless.get(name)]
 
 
@@ -131,11 +149,13 @@ def pack_march(
         gas=isinstance(fluid, IdealGas),
     )
     job = Job(variant, len(flow))
-    varies = geometry.model == Model.ELEMENTS and any(track.varies for track in geometry.tracks())
+    changes = geometry.patches is not None or any(track.varies for track in geometry.tracks())
+    varies = geometry.model == Model.ELEMENTS and changes
     job.options |= {
         "position_count": len(request.positions),
         "profile_count": len(request.profile_positions),
         "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
+        "wall_balance": isinstance(flow.wall, CooledWall | RadiatingWall),
         "regrid": Regrid.AT_EVERY_JUMP if varies else Regrid(flow.wake is not None),
     }
     job.ask_for(result_names(flow, request))
@@ -162,6 +182,10 @@ def pack_march(
             sutherland=fluid.sutherland_temperature,
             isentropic_exponent=1 / (fluid.heat_capacity_ratio - 1),
         )
+    if isinstance(flow.wall, CooledWall):
+        job.put(wall_conductance=combine(np.reciprocal, flow.wall.resistance))
+    if isinstance(flow.wall, RadiatingWall):
+        job.put(emissivity=flow.wall.emissivity)
     if flow.blowing is not None:
         job.put(blowing=flow.blowing)
     if flow.conduction is not None:
@@ -173,8 +197,8 @@ def pack_march(
             job.put(start_shape_factor=flow.start.shape_factor)
     pack_closure(job, flow.closure, fluid.prandtl, geometry.sheltered)
     pack_surface(job, geometry)
-    _pack_transition(job, flow)
-    _pack_knots(job)
+    _pack_transition(job, flow, stream)
+    _pack_knots(job, geometry.patches)
     job.put(likeness=_likeness(job, stream))
     set_grid(job, resolution)
     return job
@@ -188,15 +212,21 @@ def _likeness(job: Job, stream: Stream) -> Array:
     return size + RETARDATION_WEIGHT * stream.velocity.values[-1] / stream.velocity.largest()
 
 
-def _pack_knots(job: Job) -> None:
+def _pack_knots(job: Job, patches: Array | None) -> None:
     tables = [track for track in job.fields.values() if track.varies]
     knots, jumps = (all_knots(tables), all_jumps(tables)) if tables else (NO_KNOTS, NO_KNOTS)
-    job.put_rows("jumps", jumps[:, None])
-    job.put(first_knot=knots[knots > 0].min(initial=HUGE_NUMBER))
-    job.options |= {"jump_count": len(jumps), "knots": len(knots)}
+    first, rows = knots[knots > 0].min(initial=HUGE_NUMBER), jumps[:, None]
+    if patches is not None:
+        job.put_rows("patches", patches)
+        job.options["patch_edges"] = len(patches)
+        first = np.fmin(first, np.where(patches > 0, patches, HUGE_NUMBER).min(axis=0))
+        rows = np.sort(np.vstack([rows + 0 * patches[:1], patches]), axis=0)
+    job.put_rows("jumps", rows)
+    job.put(first_knot=first)
+    job.options |= {"jump_count": len(rows), "knots": len(knots) + len(rows) - len(jumps)}
 
 
-def _pack_transition(job: Job, flow: BoundaryLayer) -> None:
+def _pack_transition(job: Job, flow: BoundaryLayer, stream: Stream) -> None:
     transition = flow.transition
     job.put(onset=HUGE_NUMBER if isinstance(transition, Laminar | Transition) else -1.0)
     if not isinstance(transition, Transition):
@@ -209,3 +239,12 @@ def _pack_transition(job: Job, flow: BoundaryLayer) -> None:
     )
     if transition.onset is not None:
         job.put(onset=transition.onset)
+    if transition.criterion != "graded":
+        return
+    switched = transition._is_given("roughness_reynolds")
+    job.options["graded_onset"] = Onset.WITH_WAVES if switched else Onset.WITH_ROUGHNESS
+    if transition.onset is None or transition._is_given("turbulence_intensity"):
+        job.put(stream_turbulence=transition.turbulence_intensity)
+        job.put(
+            approach_velocity=stream.approach_velocity() * (not job.fields["turbulence"].varies)
+        )

@@ -20,8 +20,9 @@ def pack_closure(job: Job, closure: Closure, prandtl: Array, sheltered: bool = F
         factor = closure.nusselt_coefficient / NUSSELT_1990["nusselt_coefficient"]
     else:
         factor = closure.nusselt_coefficient * np.exp(closure.prandtl_exponent * np.log(prandtl))
-    # A duct's A+ is constant.
-    damping = closure.damping_law if job.variant.kernel == Kernel.MARCH else "constant"
+    # A duct has its own law, and Cebeci's changes nothing on a plate.
+    idle = closure.damping_law == "cebeci" and not job.variant.general
+    damping = "constant" if idle or job.variant.kernel != Kernel.MARCH else closure.damping_law
     job.variant = job.variant._replace(nusselt_law=closure.nusselt_law, damping_law=damping)
     job.put(
         drag_coefficient=closure.drag_coefficient,

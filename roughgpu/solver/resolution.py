@@ -48,6 +48,8 @@ class Resolution:
     def nodes(self, model: Model) -> int:
         # Without elements, the outer grid also has the sublayer to cover.
         cells = self.canopy_cells if model == Model.ELEMENTS else self.canopy_cells // 2
+        if model == Model.SPALART_ALLMARAS:  # its buffer layer and its front are steeper
+            cells += self.canopy_cells
         return cells + self.outer_cells + self.far_cells + 1
 
 

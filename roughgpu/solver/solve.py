@@ -9,16 +9,15 @@ import numpy as np
 import xarray as xr
 
 from roughgpu.backends.choice import choose_backend
-from roughgpu.cases.boundary_layer import BoundaryLayer
 from roughgpu.cases.ducts import Duct
+from roughgpu.cases.sections import Section
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array
 from roughgpu.core.errors import InputError, choose
 from roughgpu.core.variables import check_names
 from roughgpu.core.version import __version__
-from roughgpu.solver.boundary_layers import solve_boundary_layers
-from roughgpu.solver.ducts import solve_ducts
+from roughgpu.solver.flows import Flow, solve_flow
 from roughgpu.solver.pack_march import Request
 from roughgpu.solver.resolution import RESOLUTIONS
 
@@ -26,7 +25,7 @@ DEFAULT_POSITIONS = 40
 
 
 def solve(
-    cases: BoundaryLayer | Duct,
+    cases: Flow,
     x: Any = None,
     *,
     backend: str = "auto",
@@ -42,7 +41,8 @@ def solve(
     """Solve every case, and return a Dataset with dimensions (case, x).
 
     x: where to give results, in metres, or as x / length with `relative`. The default is 40 even
-        places, relative if the cases differ in extent. Ducts take none.
+        places, relative if the cases differ in extent. A section's are always relative,
+        along each side. Ducts take none.
     backend: "auto", "cuda", "cpu" or "numpy".
     accuracy: "fast", "standard" or "fine": within 2, 0.5 or 0.1 % of the converged solution.
     precision: "float32" or "float64".
@@ -53,32 +53,23 @@ def solve(
     variables: the results to compute and keep, such as ["cf", "stanton"]; all by default.
         `status` and `outside_range` always come.
     """
-    if not isinstance(cases, BoundaryLayer | Duct):
-        raise InputError(f"solve takes a BoundaryLayer, a Pipe or a Channel, not {cases!r:.60}.")
+    if not isinstance(cases, Flow):
+        raise InputError(
+            f"solve takes a BoundaryLayer, Section, Pipe or Channel, not {cases!r:.60}."
+        )
     choose("accuracy", accuracy, RESOLUTIONS)
     choose("precision", precision, ("float32", "float64"))
     names = _names(variables)
-    if isinstance(cases, Duct):
-        if x is not None or relative or not isinstance(profiles, bool | None):
-            raise InputError(
-                "A fully developed duct has no x. Leave it out; profiles is True or False."
-            )
-        chosen = choose_backend(backend, threads, device, on_device)
-        with chosen.current():
-            result = solve_ducts(
-                cases, bool(profiles), RESOLUTIONS[accuracy], precision, chosen, names
-            )
-    else:
-        wanted = requested(cases, x, profiles, relative)
-        request = Request(
-            np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative, names
-        )
-        chosen = choose_backend(backend, threads, device, on_device)
-        with chosen.current():
-            result = solve_boundary_layers(cases, request, RESOLUTIONS[accuracy], precision, chosen)
-            for name, places in (("x", wanted.positions), ("profile_x", wanted.profile_positions)):
-                if (np.diff(places) <= 0).any():
-                    result = result.sel({name: places})
+    wanted = requested(cases, x, profiles, relative)
+    request = Request(
+        np.unique(wanted.positions), np.unique(wanted.profile_positions), wanted.relative, names
+    )
+    chosen = choose_backend(backend, threads, device, on_device)
+    with chosen.current():
+        result = solve_flow(cases, request, RESOLUTIONS[accuracy], precision, chosen)
+        for name, places in (("x", wanted.positions), ("profile_x", wanted.profile_positions)):
+            if (np.diff(places) <= 0).any():
+                result = result.sel({name: places})
     if missing := [name for name in names or () if name not in result]:
         raise InputError(
             f"variables holds {missing[0]!r}, which these cases do not have. Leave it out, or see "
@@ -102,8 +93,16 @@ def _names(variables: Sequence[str] | None) -> tuple[str, ...] | None:
     return names
 
 
-def requested(flow: BoundaryLayer, x: Any, profiles: Any, relative: bool) -> Request:
+def requested(flow: Flow, x: Any, profiles: Any, relative: bool) -> Request:
     """The checked places, in the caller's order."""
+    if isinstance(flow, Duct):
+        if x is not None or relative or not isinstance(profiles, bool | None):
+            raise InputError(
+                "A fully developed duct has no x. Leave it out; profiles is True or False."
+            )
+        return Request(np.empty(0), np.zeros(int(bool(profiles))))
+    if isinstance(flow, Section):
+        flow, relative = flow._sides()["upper"], True
     listed = not isinstance(profiles, bool | np.bool_ | None)
     ends = [np.ravel(flow._first_x()), np.ravel(flow._last_x())]
     if x is None and not listed and any(np.unique(end).size > 1 for end in ends):

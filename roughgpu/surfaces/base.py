@@ -29,6 +29,7 @@ class Model(IntEnum):
     CEBECI_CHANG = 2
     HAN = 3
     SHIFTED = 4  # follows a roughness function
+    SPALART_ALLMARAS = 5
 
 
 class Shape(IntEnum):
@@ -60,6 +61,8 @@ class Geometry:
     shift_table: Callable[[Any], Array] | None = None
     # The least and the largest k+ that the model holds for.
     valid: tuple[Number, Number] = (0.0, np.inf)
+    patches: Array | None = None  # as Patches._edges
+    is_sand: bool = False  # its height is that of Nikuradse's sand
     sheltered: bool = False
     floor: Number = 0.0  # how far the sheltered closure raises the wall
 

@@ -57,7 +57,12 @@ class SandGrain(Surface):
     def _geometry(self) -> Geometry:
         height = Track.of(self.height)
         if self.model in LAWS:
-            return Geometry(Model.SHIFTED, height, shift_table=self._shift_table)
+            return Geometry(
+                Model.SHIFTED,
+                height,
+                shift_table=self._shift_table,
+                is_sand=self.model == "nikuradse",
+            )
         if self.model == "cebeci-chang":
             return Geometry(Model.CEBECI_CHANG, height, valid=(0.0, CEBECI_CHANG_LIMIT))
         # His first form lacks the wall's resistance to heat, which sets in with the roughness.

@@ -1,6 +1,7 @@
 """What was written against the release, or computed with it, still holds.
 
-results.npz holds the release's "fine" float64 results for features.py.
+results.npz holds the release's "fine" float64 results for the features that it had. Those name
+its models where the default has changed.
 """
 
 import json
@@ -20,6 +21,12 @@ HERE = Path(__file__).parent
 BOTH_FINE = 0.002
 # An onset at the nose is wherever the first station lies, within this many metres.
 NEAR_THE_NOSE = 1e-4
+# Models that validation showed wrong. docs/upgrading.md says how to get each by name.
+NEW_DEFAULTS = {
+    ("SandGrain", "model"): "'nikuradse'",
+    ("SandGrain", "thermal_model"): "None",
+    ("Closure", "damping_law"): "'cebeci'",
+}
 
 
 def test_every_released_name_argument_and_flag_is_unchanged():
@@ -29,6 +36,7 @@ def test_every_released_name_argument_and_flag_is_unchanged():
         for argument, (place, default) in pinned.items():
             assert argument in now[name], name
             assert place in (None, now[name][argument][0]), (name, argument)
+            default = NEW_DEFAULTS.get((name.rpartition(".")[2], argument), default)
             assert default in ("required", now[name][argument][1]), (name, argument)
         added = [one for one in now[name].keys() - pinned if now[name][one][1] == "required"]
         assert not added, name
@@ -45,7 +53,11 @@ def test_the_released_study_files_run(study, tmp_path):
     assert (rg.run_study(study, tmp_path / "out.zarr", samples=16).status == 0).all()
 
 
-@pytest.mark.parametrize("name", features.EVERYTHING)
+with np.load(HERE / "results.npz") as archive:
+    RELEASED_FEATURES = sorted({key.split("/")[0] for key in archive})
+
+
+@pytest.mark.parametrize("name", RELEASED_FEATURES)
 def test_fine_results_match_the_release(name):
     result = features.solve(name, accuracy="fine", precision="float64", backend="cpu")
     with np.load(HERE / "results.npz") as saved:

@@ -45,8 +45,10 @@ struct WallLaw<HAN> {
     amplitude = maximum(amplification, 1.0) * kappa * exponential(-5.5 * kappa) * wall.unit();
     amplitude_slope = select(amplification > 1.0, 3.0 - 2.0 * share, 0.0) - 1.0;
     if (batch.option(wall.side ? OPPOSITE_HAN_THERMAL : HAN_THERMAL) == 0) {
-      wall_resistance = sand_resistance(batch, height_plus) * inverse_speed / wall.properties.density;
-      like_sand = fully_rough_share(height_plus), sand_ratio = 1.0 / batch.number(TURBULENT_PRANDTL);
+      wall_resistance =
+          sand_resistance(batch, height_plus) * inverse_speed / wall.properties.density;
+      like_sand = fully_rough_share(height_plus),
+      sand_ratio = 1.0 / batch.number(TURBULENT_PRANDTL);
     }
     if (own_length)
       thermal_amplitude = thermal_amplification(height_plus) * THERMAL_KAPPA / thermal_constant;
@@ -65,7 +67,8 @@ struct WallLaw<HAN> {
   INLINE Real conductivity_ratio(Real y, Real length, Real rise) {
     if (own_length) return length_ratio(length * inverse_unit, rise * inverse_speed);
     y = maximum(y * inverse_unit, 0.1);
-    Real own = 1.1 * (1.0 - exponential(-y / thermal_constant)) / (1.0 - exponential(y * (-1.0 / 26)));
+    Real own =
+        1.1 * (1.0 - exponential(-y / thermal_constant)) / (1.0 - exponential(y * (-1.0 / 26)));
     return own + like_sand * (sand_ratio - own);
   }
 

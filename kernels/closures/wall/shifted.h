@@ -13,9 +13,8 @@ struct WallLaw<SHIFTED> : VanDriest {
     Sloped share = batch.between(SECTIONS + wall.side, 0, SHIFT_POINTS, place);
     shift = wall.sand_height * share.value;
     shift_slope = wall.sand_height * share.slope * PER_LOG;
-    wall_resistance =
-        batch.between(SECTIONS + wall.side, SHIFT_POINTS, SHIFT_POINTS, place).value /
-        (wall.friction_velocity() * wall.properties.density);
+    wall_resistance = batch.between(SECTIONS + wall.side, SHIFT_POINTS, SHIFT_POINTS, place).value /
+                      (wall.friction_velocity() * wall.properties.density);
   }
 
   INLINE Length length(Real y, Real, const Properties& local) const {

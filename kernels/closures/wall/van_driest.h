@@ -16,7 +16,8 @@ struct VanDriest {
     Real speed = wall.friction_velocity(), mass_flux = wall.properties.density * speed;
     Sloped divisor = damping_divisor(wall.blowing / mass_flux,
                                      wall.acceleration * wall.unit() / (mass_flux * speed));
-    rate = divisor.value * wall.friction / (batch.number(DAMPING) * wall.damping_factor * wall.viscosity);
+    rate = divisor.value * wall.friction /
+           (batch.number(DAMPING) * wall.damping_factor * wall.viscosity);
     rate_slope = 1.0 + divisor.slope;
   }
 

@@ -105,18 +105,10 @@ def wall_resistance(at: State, height: Array) -> Array:
     """In wall units, for the sand's height in them."""
     if at.model == Model.SHIFTED:
         return _tabulated(at.shift_table[SHIFT_POINTS:], height)
-    sand = at.model == Model.CEBECI_CHANG or (at.model == Model.HAN and not at.han_thermal)
+    sand = at.model in (Model.CEBECI_CHANG, Model.SPALART_ALLMARAS) or (
+        at.model == Model.HAN and not at.han_thermal
+    )
     return sand * sand_resistance(np.fmax(height, 1), at.prandtl)
-
-
-def intermittency(x: Array, onset: Array, zone: Array) -> Array:
-    return np.where(onset < 0, 1, 1 - 0.01 ** (np.fmax(x - onset, 0) / zone) ** 2)
-
-
-def onset_reynolds(thwaites: Array, turbulence: Array) -> Array:
-    z = np.clip(thwaites, -0.1, 0.1)
-    shape = 6.91 + np.where(z < 0, 12.75 * z + 63.64 * z**2, 2.48 * z - 12.27 * z**2)
-    return 163 + np.exp(shape * (1 - 100 * turbulence / 6.91))
 
 
 def sutherland(ratio: Array, constant: Array) -> Array:

@@ -7,11 +7,13 @@ Velocities are over Ue, properties over the edge's, and t is the total temperatu
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from roughgpu.backends.numpy import closures, grid
+from roughgpu.backends import layout
+from roughgpu.backends.numpy import closures, grid, spalart
 from roughgpu.backends.numpy.grid import joined, total
 from roughgpu.backends.numpy.newton import correction
 from roughgpu.backends.numpy.state import State
@@ -54,6 +56,10 @@ def transport(at: State, u: Array, t: Array, scalars: Array, heat: bool = False)
     shear, factor = np.abs(rise) / at.spacing, at.intermittency * density
 
     def eddy(ratio: Any) -> Array:
+        if at.model == Model.SPALART_ALLMARAS:
+            return (
+                ratio * factor * spalart.on_faces(at, at.n / at.speed, at.nu * viscosity / density)
+            )
         if at.model != Model.HAN:
             inner = np.where(at.wake, np.inf, length * unit)
             outer = closures.smaller(inner, at.outer_length * thickness, 0.4 * at.spacing)
@@ -71,6 +77,11 @@ def transport(at: State, u: Array, t: Array, scalars: Array, heat: bool = False)
     if heat:
         ratio = closures.conductivity_ratio(at, at.face / unit, length, rise / speed, height[0])
         found.thermal = area * (at.nu * viscosity / at.prandtl + eddy(ratio))
+        pohlhausen = ramp(at.acceleration * thickness**2 / at.nu, 0, 5)
+        stirring = (
+            0.164 * at.stream_turbulence * (pohlhausen + layout.UNACCELERATED * (1 - pohlhausen))
+        )
+        found.thermal += area * density * stirring * at.face / (1 + (at.face / thickness) ** 4)
         found.exchange = grid.exchange(at, at, found.reynolds) * at.nu * node_viscosity / at.prandtl
         found.resistance = at.intermittency * (closures.wall_resistance(at, height) / flux)[0]
         found.roughness_reynolds = grid.largest_reynolds(at, found.reynolds, height[0])
@@ -144,11 +155,49 @@ def _across_resistance(at: State, local: State) -> tuple[Array, Array]:
     return np.exp(z), local.resistance * np.expm1(z) / z
 
 
+def _balanced(at: State, flux_at: Callable[[Array], Array]) -> Array:
+    """The wall's t at which the fluid takes what the coolant or the surroundings give, by bisection."""
+    intercept = flux_at(0 * at.wall)
+    slope, behind = flux_at(0 * at.wall + 1) - intercept, at.wall + at.total_temperature
+    low, high = np.sort([at.wall, -intercept / slope], axis=0)
+    for _ in range(45):
+        wall = (low + high) / 2
+        radiated = at.radiance * ((wall + at.total_temperature) ** 4 - behind**4)
+        hot = slope * wall + intercept + at.wall_conductance * (wall - at.wall) + radiated > 0
+        low, high = np.where(hot, low, wall), np.where(hot, wall, high)
+    return wall
+
+
+def _transported(at: State, n: Array, scalars: Array) -> tuple[Array, Array]:
+    """Spalart and Allmaras's equation, where the stress stays as it is. n is over the viscosity."""
+    density, viscosity = properties(at, at.u, at.t)
+    stress = transport(at, at.u, at.t, at.scalars).viscous * np.diff(at.u, axis=0)
+    own, past = at.nu * n, at.past_n / at.speed
+    made, upward, downward = spalart.terms(
+        at, own, at.nu * viscosity / density, abs(_mean(stress)) / (density + 0 * at.u)[1:-1]
+    )
+    size, rise, flow = (density * at.volume)[1:-1], np.diff(own, axis=-2), at.flow
+    inner = (at.past_flow[0] * (past[0] - own) + at.past_flow[1] * (past[1] - own))[..., 1:-1, :]
+    inner -= (_conductance(size * upward, flow[1:]) - flow[1:] / 2) * rise[..., 1:, :] + size * made
+    inner += (_conductance(size * downward, flow[:-1]) + flow[:-1] / 2) * rise[..., :-1, :]
+    origin = spalart.ORIGIN * at.sand_height
+    wall = n[..., :1, :] - n[..., 1:2, :] * origin / (origin + at.node[1])
+    return joined(wall, inner / at.nu, n[..., -1:, :] - layout.STREAM_EDDY), scalars
+
+
 def _heat(at: State) -> dict[str, Array]:
     """Solve the energy equation for the present velocities, and gather the station's values."""
     local = transport(at, at.u, at.t, at.scalars, heat=True)
     unheated = np.zeros_like(at.u), np.zeros((3, at.u.shape[-1]))
-    t, (flux, base, _) = correction(functools.partial(energy, at, local), *unheated, 1, step=1.0)
+
+    def heated(wall: Array) -> tuple[Array, Array]:
+        return correction(
+            functools.partial(energy, at.plus(wall=wall), local), *unheated, 1, step=1.0
+        )
+
+    t, (flux, base, _) = heated(
+        _balanced(at, lambda wall: heated(wall)[1][0]) if at.wall_balance else at.wall
+    )
     return {
         "t": t,
         "heat_flux": np.where(at.wake, 0, at.wall if at.wall_flux else flux),
@@ -170,10 +219,22 @@ def solve(at: State) -> tuple[State, Array]:
     open_, converged = np.arange(cases), np.zeros(cases, bool)
     for iteration in range(MOST_ITERATIONS):
         part = at.take(open_) if len(open_) < cases else at.plus()
+        moved: Any = 0.0
+        if at.model == Model.SPALART_ALLMARAS and iteration:
+            n = part.n / (part.nu * part.speed)
+            step = correction(functools.partial(_transported, part), n, 0 * n[:1], 1, 1e-6)[0]
+            moved = 5 * (abs(step) * np.sqrt(abs(1 - part.u)) / (n + 5)).max(axis=0)
+            part.n = (
+                np.fmax(n + step * (0.5 if iteration > UNDAMPED_ITERATIONS else 1), 0.4 * n)
+                * part.nu
+                * part.speed
+            )
+            at.put(open_, n=part.n)
         unknowns = np.empty((2 * len(part.u) - 1, len(open_)))
         unknowns[::2], unknowns[1::2] = part.u, part.flow
         change, scalars = correction(functools.partial(momentum, part), unknowns, part.scalars, 2)
         size = np.maximum(np.abs(change[::2]).max(axis=0), np.abs(scalars).max(axis=0))
+        size += moved + (at.model == Model.SPALART_ALLMARAS and not iteration) * TOLERANCE
         swinging = iteration >= UNDAMPED_ITERATIONS and iteration % 2
         share = np.fmin(LARGEST_CHANGE / size, 0.5 if swinging else 1)
         part.u, part.flow = part.u + share * change[::2], part.flow + share * change[1::2]

@@ -10,7 +10,7 @@ from roughgpu.backends.job import Job
 from roughgpu.backends.numpy import results, station, steps
 from roughgpu.backends.numpy.grid import total
 from roughgpu.backends.numpy.state import State, inputs
-from roughgpu.core.arrays import Array
+from roughgpu.core.arrays import Array, ramp
 from roughgpu.core.status import Status
 from roughgpu.core.track import all_knots
 from roughgpu.surfaces.base import Model
@@ -23,20 +23,19 @@ GRID_LAG = 0.01
 AT_ZERO = (
     "distance", "taken", "rescues", "first_order", "last_step", "last_stride", "retardation",
     "measure", "heat_reach", "exponent", "growth", "peak_stress", "peak_thermal", "grid_error",
-    "step_error", "stalled_share", "iterations",
+    "step_error", "stalled_share", "iterations", "amplification", "rate", "earlier_spots", "bubble",
 )  # fmt: skip
 
 
 def run(job: Job) -> Array:
     state, profiles = _start(job)
-    jumps = np.append(job.rows("jumps"), np.inf)
     knots = np.append(all_knots(list(job.fields.values())), np.inf)
     stations = []
     for _ in range(job.options["most_attempts"]):
         if not len(cases := np.flatnonzero(state.status == RUNNING)):
             break
         part, now, pasts = job.take(cases), state.take(cases), [one.take(cases) for one in profiles]
-        steps.place(inputs(part), now, jumps, knots)
+        steps.place(inputs(part), now, part.rows("jumps"), knots)
         at, coarse, converged = _solve(part, now, pasts)
         accepted = steps.judge(part, now, at, coarse, converged)
         now.iterations += at.iterations
@@ -71,6 +70,8 @@ def _start(job: Job) -> tuple[State, list[State]]:
         at_nose=np.full(job.cases, not measured),
         origin=given.start.copy(),
         onset=given.onset.copy(),
+        first_onset=given.onset.copy(),
+        zone=np.where(given.zone > 0, given.zone, np.fmax(given.onset, layout.TINY)),
         fineness=np.sqrt(given.step_tolerance),
         step=0.03 * given.step_tolerance * (given.length - given.start),
         watched=np.zeros((2, 5, job.cases)),
@@ -84,7 +85,7 @@ def _start(job: Job) -> tuple[State, list[State]]:
         now.exponent = np.clip(np.log2(at.speed / half.speed), -0.05, 4)
         now.growth = (1 + now.exponent) / 2 + np.fmax(np.log2(at.radius / half.radius), 0)
         thickness = 5 * np.sqrt(at.nu * x / (2 * now.growth + 2.3 * now.exponent))
-    at = station.conditions(job, now.origin + now.step, now.onset, np.zeros(job.cases, bool))
+    at = station.conditions(job, now.origin + now.step, now, np.zeros(job.cases, bool))
     now.span, edge = (
         np.fmax(thickness, at.crest * (at.model == Model.ELEMENTS)),
         station.edge(job, now.origin),
@@ -100,7 +101,9 @@ def _start(job: Job) -> tuple[State, list[State]]:
             profiles.open_height[:], profiles.u[0], profiles.t[0] = rows.swapaxes(0, 1)
         else:
             profiles.u[0] = np.tanh(2 * laid.node / thickness)
-            profiles.t[0] = (1 - profiles.u[0]) * (0 if at.wall_flux else at.wall)
+            profiles.t[0] = (1 - profiles.u[0]) * (
+                0 if at.wall_flux or at.wall_balance else at.wall
+            )
             friction = np.sqrt(2 * at.nu / thickness + 0.4 * total(laid.frontal)[0])
         profiles.scalars[:] = np.log([friction, now.span, 0.3 * now.span])[
             : profiles.scalars.shape[1]
@@ -109,13 +112,20 @@ def _start(job: Job) -> tuple[State, list[State]]:
     return now, grids
 
 
+def _layer_span(at: State) -> Array:
+    wider = np.fmax(
+        ramp(at.stream_turbulence, 0, layout.STIRRING), at.model == Model.SPALART_ALLMARAS
+    )
+    return 1 + (layout.WIDER_SPAN - 1) * wider
+
+
 def _twins(nodes: int, fine_nodes: int, thinning: int = 2) -> Array:
     return np.minimum(thinning * np.arange(nodes), fine_nodes - 1)
 
 
 def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Array]:
     """The station on both grids, and where it converged on the finer."""
-    at = station.conditions(job, now.x, now.onset, now.origin >= job.number("length"))
+    at = station.conditions(job, now.x, now, now.origin >= job.number("length"))
     weights, (last, earlier) = steps.weights(now), now.watched
     acceleration = weights[0] + (weights[1] * last[0] + weights[2] * earlier[0]) / at.speed
     at = at.plus(
@@ -130,7 +140,7 @@ def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Arra
     growth = np.where(
         lead > 0, (last[3] / earlier[3]) ** lead, np.exp(0.3 * now.stride * (now.origin == 0))
     )
-    wanted = np.fmax(last[3], layout.HEAT_SPAN * now.heat_reach) * growth
+    wanted = np.fmax(last[3] * _layer_span(at), layout.HEAT_SPAN * now.heat_reach) * growth
     lag = np.where(now.at_nose, 0, 1 / (1 + now.step / (GRID_LAG * now.x)))
     span = np.fmax(wanted + lag * (now.span - wanted), at.crest * (at.model == Model.ELEMENTS))
     new_wall = at.wake | (at.regrid == layout.Regrid.AT_EVERY_JUMP) | (now.origin == at.start)
@@ -149,6 +159,7 @@ def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Arra
     rescued = {
         "u": fine.u[twins],
         "t": fine.t[twins],
+        "n": fine.n[twins],
         "scalars": fine.scalars,
         "mass": mass,
         "stress": np.inf,

@@ -16,7 +16,8 @@ from roughgpu.core.status import Status
 # What is interpolated, and after them the integrands of the means and then the profiles.
 KEPT = (
     "log_stress", "log_thickness", "heat_flux", "excess", "momentum", "displacement", "energy",
-    "dissipation", "form_share", "centre", "roughness_reynolds", "submerged", "cold", "retardation",
+    "dissipation", "form_share", "centre", "intermittency",
+    "roughness_reynolds", "submerged", "cold", "retardation",
 )  # fmt: skip
 EXTREMES, MEANS = slice(len(KEPT) - 4, len(KEPT)), slice(len(KEPT), len(KEPT) + 4)
 
@@ -28,6 +29,7 @@ def station_values(at: State) -> Array:
     rows = [
         np.log(at.stress), np.log(at.thickness), at.heat_flux * capacity, at.excess,
         *(value / at.thickness for value in thicknesses), at.form_drag / at.stress, at.u[0],
+        at.intermittency,
         at.roughness_reynolds, (at.top * at.frontal.any(axis=0) + at.sand_height) / at.thickness,
         -at.excess, abs(at.blowing - at.acceleration * at.displacement) / at.stress,
         *(at.radius * value for value in integrands),
@@ -56,6 +58,7 @@ def outputs(job: Job, end: State, stations: Array) -> Array:
         np.zeros((4, job.cases)),
         np.zeros(job.cases),
     )
+    last = np.full((len(KEPT), job.cases), np.nan)
     stations = stations[:, np.argsort(stations[0], kind="stable")]
     for stretch in np.split(
         stations, 1 + np.flatnonzero(np.diff(stations[[0, 2]]).any(axis=0)), axis=1
@@ -74,6 +77,7 @@ def outputs(job: Job, end: State, stations: Array) -> Array:
         found[:, inside, case] = spline(
             np.log(np.clip(places[inside, case] - origin, *distance[[0, -1]]))
         )
+        last[:, case] = values[: len(KEPT), -1]
         first_x[case] += nose * distance[0]
         if origin < length:
             means[:, case] += spline.integrate(*np.log(distance[[0, -1]]))[MEANS]
@@ -87,7 +91,7 @@ def outputs(job: Job, end: State, stations: Array) -> Array:
     ahead = places < first_x
     along = _along(job, places[:count], found[:, :count], ahead[:count], end.exponent > 0.5)
     slots = {job.options[f"slot_{name}"]: rows for name, rows in along.items()}
-    parts = [_summary(job, end, means, extremes)]
+    parts = [_summary(job, end, means, extremes, State(**dict(zip(KEPT, last, strict=True))))]
     parts += [slots[slot] for slot in range(1, given.result_count + 1)]
     if given.profile_count:
         parts.append(
@@ -98,14 +102,24 @@ def outputs(job: Job, end: State, stations: Array) -> Array:
     return np.vstack(parts)
 
 
-def _summary(job: Job, end: State, means: Array, extremes: Array) -> Array:
+def _summary(job: Job, end: State, means: Array, extremes: Array, last: State) -> Array:
     at, (force, pressure, heat, capacity) = station.edge(job, job.number("length")), means
     least = 2 * layout.SAME_TEMPERATURE * at.total_temperature * at.specific_heat
-    solved, warm = end.status == Status.SOLVED, np.abs(capacity) * at.speed > least * pressure
+    solved = (end.status == Status.SOLVED) | (end.separation > layout.TRAILING_EDGE * at.length)
+    warm = np.abs(capacity) * at.speed > least * pressure
     summary = vars(end) | {
         "mean_cf": np.where(solved, force / pressure, np.nan),
         "mean_stanton": np.where(solved & warm, heat / capacity, np.nan),
-        "transition_onset": np.where(end.onset < at.length, np.fmax(end.onset, 0), np.nan),
+        "transition_onset": np.where(
+            end.first_onset < at.length, np.fmax(end.first_onset, 0), np.nan
+        ),
+        "friction_drag": np.where(solved, force, np.nan),
+        "last_momentum_thickness": np.where(
+            solved, last.momentum * np.exp(last.log_thickness), np.nan
+        ),
+        "last_shape_factor": last.displacement / last.momentum,
+        "last_edge_velocity": end.watched[0, 0],
+        "heat_load": np.where(solved, heat, np.nan),
         "roughness_reynolds": extremes[0],
         "below_crests": extremes[1] > 0.99,
         "coldest": -extremes[2],
@@ -125,7 +139,9 @@ def _along(job: Job, x: Array, found: Array, nose: Array, stagnation: Array) -> 
     at, kept = station.edge(job, x), State(**dict(zip(KEPT, found, strict=False)))
     wake, thickness = x > at.length * (1 + layout.NUDGE / 4), np.exp(kept.log_thickness)
     given = "heat_flux" if at.wall_flux else "excess"
-    setattr(kept, given, np.where(wake, getattr(kept, given), job.sample("wall", x)))
+    setattr(
+        kept, given, np.where(wake | at.wall_balance, getattr(kept, given), job.sample("wall", x))
+    )
     surface = kept.excess - at.kinetic * kept.centre**2
 
     def over(value: Array, difference: Array) -> Array:
@@ -148,6 +164,19 @@ def _along(job: Job, x: Array, found: Array, nose: Array, stagnation: Array) -> 
         "form_drag_fraction": kept.form_share,
         "recovery_factor": np.where(wake | nose, np.nan, 1 + kept.excess / at.kinetic),
         "centreline_velocity": kept.centre * at.speed,
+    }
+    stress = results["cf"] / 2 * at.speed**2
+    recovery = at.prandtl ** (0.5 - np.clip(kept.intermittency, 0, 1) / 6)
+    warmer = results["wall_temperature"] / at.edge_temperature if at.gas else 1
+    results |= {
+        "wall_shear_stress": stress * at.mass_flux / at.speed,
+        "friction_velocity": np.sqrt(stress * warmer),
+        "heat_transfer_coefficient": over(
+            kept.heat_flux, kept.excess + (1 - recovery) * at.kinetic
+        ),
+        "edge_velocity": at.speed,
+        "edge_temperature": at.edge_temperature,
+        "edge_density": at.mass_flux / at.speed,
     }
     blank = np.isnan(thickness) | (nose & ~stagnation)
     return {name: np.where(blank, np.nan, values) for name, values in results.items()}

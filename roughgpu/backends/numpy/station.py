@@ -6,7 +6,7 @@ import numpy as np
 
 from roughgpu.backends import layout
 from roughgpu.backends.job import Job
-from roughgpu.backends.numpy import closures, grid, layer
+from roughgpu.backends.numpy import closures, grid, layer, transition
 from roughgpu.backends.numpy.grid import column, joined, total
 from roughgpu.backends.numpy.state import State, inputs
 from roughgpu.core.arrays import Array
@@ -34,19 +34,25 @@ def edge(job: Job, x: Array) -> State:
     )
 
 
-def conditions(job: Job, x: Array, onset: Array, wake: Array) -> State:
+def conditions(job: Job, x: Array, now: State, wake: Array) -> State:
     at, height = edge(job, x), job.sample("height", x) * ~wake
+    if "patches" in job.fields:
+        height = height * (np.sum(job.rows("patches") < x, axis=0) % 2)
     conductance = np.fmax(job.sample("element_conductance", x), 1e-9)
-    zone = np.where(at.zone > 0, at.zone, np.fmax(onset, layout.TINY))
+    approach = np.where(at.approach_velocity > 0, at.approach_velocity / at.speed, 1)
+    laminar = np.exp(-transition.spots(now, x))
     return at.plus(
         wake=wake,
-        zone=zone,
         crest=height,
         sand_height=height * (at.model != Model.ELEMENTS),
         blowing=job.sample("blowing", x) / at.mass_flux * ~wake,
         wall=job.sample("wall", x) / (at.capacity if at.wall_flux else 1),
         element_resistance=at.capacity / conductance * job.options.get("conduction", 0),
-        intermittency=closures.intermittency(x, onset, zone),
+        intermittency=1 - laminar,
+        approach=approach,
+        stream_turbulence=job.sample("stream_turbulence", x) * approach * laminar,
+        wall_conductance=job.sample("wall_conductance", x) / at.capacity,
+        radiance=layout.STEFAN_BOLTZMANN * job.sample("emissivity", x) / at.capacity,
     )
 
 
@@ -86,7 +92,7 @@ def _blocked_below(below: State, nodes: int) -> Array:
 
 def new_profiles(nodes: int, cases: int, scalars: int) -> State:
     """The last two stations on one grid; index 0 is the later."""
-    profiles = {name: np.zeros((2, nodes, cases)) for name in ("u", "t", "mass_flow")}
+    profiles = {name: np.zeros((2, nodes, cases)) for name in ("u", "t", "n", "mass_flow")}
     return State(
         **profiles, open_height=np.zeros((nodes, cases)), scalars=np.zeros((2, scalars, cases))
     )
@@ -114,9 +120,12 @@ def solve(
     lacking = np.fmax(joined(0.0, np.diff(u[1:], axis=0), 0.0) - np.fmax(u, 0), 0) * slow
     guess = {
         name: values[0] + lead * (values[0] - values[1])
-        for name, values in (("u", past.u), ("t", past.t), ("scalars", past.scalars))
+        for name, values in (("u", past.u), ("t", past.t), ("n", past.n), ("scalars", past.scalars))
     }
     guess["u"] = np.fmax(guess["u"], u - 0.5 * np.abs(u))
+    guess["n"] = np.where(
+        past.n[0] > 0, np.fmax(guess["n"], past.n[0] / 2), layout.STREAM_EDDY * at.nu * at.speed * u
+    )
     solved, converged = layer.solve(
         at.plus(
             **guess,
@@ -124,6 +133,7 @@ def solve(
             past_flow=np.array([near, far]),
             past_u=np.array([u, earlier]),
             past_t=past.t,
+            past_n=past.n,
             inertia=-weights[1] * volume * lacking,
         )
     )
@@ -145,22 +155,9 @@ def solve(
 
 
 def advance(profiles: State, cases: Array, past: State, solved: State, moved: Array) -> None:
-    new = {"u": solved.u, "t": solved.t, "scalars": solved.scalars}
+    new = {"u": solved.u, "t": solved.t, "n": solved.n, "scalars": solved.scalars}
     new["mass_flow"] = solved.mass * solved.mass_flux * solved.radius
     pairs = {
         name: np.array([values, getattr(past, name)[0]])[..., moved] for name, values in new.items()
     }
     profiles.put(cases[moved], open_height=solved.open_height[:, moved], **pairs)
-
-
-def onset_measure(job: Job, at: State) -> Array:
-    """Reaches 1 at the onset of transition."""
-    ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
-    thwaites = at.momentum**2 / at.nu * (ahead - behind) / (0.02 * at.x * at.speed)
-    share = np.clip((at.crest - at.node[:-1]) / np.diff(at.node, axis=0), 0, 1)
-    u, t = (values[0] + total(share * np.diff(values, axis=0))[0] for values in (at.u, at.t))
-    density, viscosity = layer.properties(at, u, t)
-    return np.fmax(
-        at.momentum / at.nu / closures.onset_reynolds(thwaites, at.turbulence),
-        density * u * at.crest / (at.nu * viscosity * at.critical_roughness),
-    )

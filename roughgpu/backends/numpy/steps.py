@@ -7,7 +7,7 @@ import numpy as np
 
 from roughgpu.backends import layout
 from roughgpu.backends.job import Job
-from roughgpu.backends.numpy import station
+from roughgpu.backends.numpy import transition
 from roughgpu.backends.numpy.state import State
 from roughgpu.core.arrays import Array, ramp
 from roughgpu.core.status import Status
@@ -25,7 +25,9 @@ def place(given: State, now: State, jumps: Array, knots: Array) -> None:
     """Shorten the step to land on the next jump, onset or knot, and set the station's x."""
     here = now.origin + now.distance
     beyond = here * (1 + layout.NUDGE) + layout.TINY
-    jump = np.fmin(jumps[np.searchsorted(jumps, beyond)], given.length)
+    jump = np.fmin(
+        np.where(jumps > beyond, jumps, np.inf).min(axis=0, initial=np.inf), given.length
+    )
     now.stretch_end = np.where(now.origin >= given.length, given.end, jump)
     # Knots that lie closer together than the shortest step are averaged over.
     crowded = np.fmax(here + SHORTEST * now.fineness * (here - given.start), beyond)
@@ -114,8 +116,8 @@ def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> A
     now.factor = np.clip(np.fmax(ratio, 1e-9) ** -0.4, 0.25, 3)
     missed = (ratio > LARGEST_ERROR_RATIO) & (now.step > 2 * now.shortest) & (now.first_order == 0)
     accepted = converged & ~missed
-    if job.options.get("predict_onset"):
-        accepted = _find_onset(job, now, at, accepted)
+    if job.options.get("predict_onset") or job.options.get("graded_onset"):
+        accepted = transition.find_onset(job, now, at, accepted)
 
     patch = np.where(now.origin > at.start, clearance / (CLEARANCE * run), 1)
     promised = np.where(accepted, ramp(attached, 0.5, 1) * ramp(progress * patch, 0.5, 1), 0)
@@ -126,20 +128,6 @@ def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> A
     now.peak_thermal = np.fmax(now.peak_thermal, promised * np.abs(at.thermal_value))
     stalled = accepted & (now.first_order > 0) & (now.taken > 1) & at.frontal.any(axis=0)
     now.stalled_share += stalled * np.fmin(now.step / (layout.CLEAR_OF_NOSE * run), 1)
-    return accepted
-
-
-def _find_onset(job: Job, now: State, at: State, accepted: Array) -> Array:
-    """A step past the onset is taken again, up to where the secant puts it."""
-    close, measure = 0.2 * at.step_tolerance, np.log(station.onset_measure(job, at))
-    searching = accepted & (now.onset >= layout.HUGE_NUMBER) & ~at.wake
-    again = searching & (measure > close) & (now.taken > 0) & (now.step > now.shortest / 10)
-    now.factor = np.where(
-        again, np.clip(now.measure / (now.measure - measure), 0.05, 0.999), now.factor
-    )
-    accepted = accepted & ~again
-    now.onset = np.where(searching & accepted & (measure > -close), at.x, now.onset)
-    now.measure = np.where(accepted, measure, now.measure)
     return accepted
 
 
@@ -172,9 +160,8 @@ def after_acceptance(now: State, at: State) -> State:
         now.taken > 0, np.fmin(np.expm1(now.factor * now.stride), LARGEST_GROWTH - 1), 1
     )
     behind = at.x * (1 + layout.NUDGE) - now.onset
-    zone = np.where(at.zone < 0.5 * layout.HUGE_NUMBER, at.zone, now.onset)
     in_zone = np.where(
-        (now.onset > 0) & (behind > 0), FIRST_IN_ZONE * now.fineness * zone + behind, np.inf
+        (now.onset > 0) & (behind > 0), FIRST_IN_ZONE * now.fineness * now.zone + behind, np.inf
     )
     step = np.fmin(np.fmax(np.fmin(step, in_zone), now.shortest), LARGEST_GROWTH * now.step)
     first = now.fineness * np.fmin(CLEARANCE * (at.length - at.start), at.x - at.start)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roughgpu.cases.sections import SectionEdges
 from roughgpu.core import limits, noise
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import one_number
@@ -86,6 +87,21 @@ def read_edge(
     options = dict(locals())
     with reading(options.pop("path"), limits.TEXT_FILE_BYTES) as file:
         return understand(file, **options).side(side)
+
+
+def read_section(path: Any, *, velocity: float, chord: float, **options: Any) -> SectionEdges:
+    """Both sides of a body, for a `Section`. `velocity` and `chord` are the free stream's and the
+    section's; the other options are those of `read_edge`."""
+    for name in options:
+        choose("An option of read_section", name, {*NUMBERS, *WORDS, "coordinates"} - {"side"})
+    with reading(path, limits.TEXT_FILE_BYTES) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "`(velocity|chord)` is not used")
+        scale = {"chord": None if options.get("unit") else chord}
+        flows = understand(file, velocity=velocity, **scale, **options).flows
+        if WHOLE in flows:
+            raise InputError("it holds only one side. Give a file that goes round the section.")
+        sizes = one_number("velocity", velocity), one_number("chord", chord)
+        return SectionEdges(flows["upper"].velocity, flows["lower"].velocity, *sizes)
 
 
 def understand(

@@ -129,7 +129,7 @@ def solve_values(
         parts.append((places, part.isel(node=slice(None, None, level), missing_dims="ignore")))
     # Where the kind of surface is sampled, profiles are padded to the most nodes that any has.
     padded = request is not None and any(one.options for one in study.varying)
-    result = _merged(parts, count, usual.nodes(Model.ELEMENTS) if padded else None)
+    result = _merged(parts, count, max(map(usual.nodes, Model)) if padded else None)
     if sum(len(places) for places, _ in parts) < count:
         result["status"].values[reasons != ""] = Status.INVALID_INPUT
         result["invalid_reason"] = ("case", reasons, attributes("invalid_reason"))

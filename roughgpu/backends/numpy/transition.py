@@ -1,0 +1,114 @@
+"""Where the layer turns turbulent. kernels/closures/transition.h states each criterion's source."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from roughgpu.backends import layout
+from roughgpu.backends.job import Job
+from roughgpu.backends.layout import Onset
+from roughgpu.backends.numpy import layer
+from roughgpu.backends.numpy.grid import total
+from roughgpu.backends.numpy.state import State
+from roughgpu.core.arrays import Array, ramp
+
+
+def spots(now: State, x: Array) -> Array:
+    """-ln(1 - intermittency)."""
+    own = np.log(100) * np.fmin(np.fmax(x - now.onset, 0) / now.zone, 10) ** 2
+    return np.where(now.onset < 0, np.inf, now.earlier_spots + own)
+
+
+def _abu_ghannam_shaw(thwaites: Array, percent: Array) -> Array:
+    z = np.clip(thwaites, -0.1, 0.1)
+    shape = 6.91 + np.where(z < 0, 12.75 * z + 63.64 * z**2, 2.48 * z - 12.27 * z**2)
+    return 163 + np.exp(shape * (1 - percent / 6.91))
+
+
+def _langtry_menter(thwaites: Array, percent: Array) -> Array:
+    z, level = np.clip(thwaites, -0.1, 0.1), np.fmax(percent, 0.027)
+    low, high = 1173.51 - 589.428 * level + 0.2196 / level**2, 331.5 * abs(level - 0.5658) ** -0.671
+    adverse = (12.986 * z + 123.66 * z**2 + 405.689 * z**3) * np.exp(-((level / 1.5) ** 1.5))
+    favourable = -0.275 * np.expm1(-35 * z) * np.exp(-2 * level)
+    return np.fmax(
+        np.where(level < 1.3, low, high) * (1 + np.where(z < 0, adverse, favourable)), 163
+    )
+
+
+def _amplification_rate(shape: Array, reynolds: Array) -> Array:
+    h = 1 / np.clip(shape - 1, 1.05, 10)
+    unstable = np.log10(reynolds) - 2.492 * h**0.43 - 0.7 * (np.tanh(14 * h - 9.24) + 1)
+    by_reynolds = 0.028 / h - 0.0345 * np.exp(-((3.87 * h - 2.52) ** 2))
+    return (
+        ramp(unstable, -0.08, 0.08) * by_reynolds * np.fmax(np.polyval([3, -5.5, 2.7, -0.05], h), 0)
+    )
+
+
+def _crest_reynolds(at: State) -> Array:
+    share = np.clip((at.crest - at.node[:-1]) / np.diff(at.node, axis=0), 0, 1)
+    u, t = (values[0] + total(share * np.diff(values, axis=0))[0] for values in (at.u, at.t))
+    density, viscosity = layer.properties(at, u, t)
+    return density * u * at.crest / (at.nu * viscosity)
+
+
+def _criteria(job: Job, now: State, at: State) -> State:
+    """The measure that reaches 1 at onset, N with its rate, and the zone that would follow."""
+    ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
+    reynolds, crests = at.momentum / at.nu, _crest_reynolds(at)
+    thwaites = reynolds * at.momentum * (ahead - behind) / (0.02 * at.x * at.speed)
+    local, switch = job.sample("turbulence", at.x), crests / at.critical_roughness
+    if not (graded := job.options.get("graded_onset")):
+        measure = np.fmax(reynolds / _abu_ghannam_shaw(thwaites, 100 * local), switch)
+        return State(measure=measure, amplification=0 * at.x, rate=0 * at.x, zone=at.x)
+    inlet, local = layout.INLET_WEIGHT * job.number("turbulence"), (1 - layout.INLET_WEIGHT) * local
+    deficit = (1 - at.u) * at.volume
+    rate = _amplification_rate((total(deficit) / total(deficit * at.u))[0], reynolds) / at.momentum
+    amplification = now.amplification + now.step * (now.rate + rate) / 2
+    critical = np.clip(-8.43 - 2.4 * np.log(inlet + local), 2, layout.QUIETEST_N) - layout.N_AHEAD
+    first, last = (
+        np.log1p((one / layout.FIRST_ROUGHNESS) ** 2) for one in (crests, at.critical_roughness)
+    )
+    rough = layout.ROUGH_GRADED * first / last + (1 - layout.ROUGH_GRADED) * switch**4
+    rough *= graded == Onset.WITH_ROUGHNESS
+    held = ramp(thwaites / reynolds**2 / layout.RELAMINARISING, 2 / 3, 4 / 3) * np.fmax(
+        1 - rough, 0
+    )
+    bypass = reynolds / _langtry_menter(thwaites, 100 * (inlet + local * np.fmin(at.approach, 1)))
+    quiet = 1 - ramp(np.log((inlet + local) / layout.QUIET_STREAM), 0, layout.LOG_BYPASS_RANGE)
+    waves = quiet * (1 - ramp(rough, 0, layout.ROUGH_BYPASS))
+    measure = waves * amplification / critical + (1 - waves) * bypass * (1 - held) + rough
+    z = np.clip(thwaites, 0, 0.1)
+    narasimha = 55.7 * reynolds**1.5 * at.nu * np.exp(5 * z / np.sqrt(z + 0.002))
+    zone = 1 / np.hypot(1 / narasimha, quiet * rate / layout.N_ACROSS)
+    return State(
+        measure=np.fmax(measure, switch), amplification=amplification, rate=rate, zone=zone
+    )
+
+
+def find_onset(job: Job, now: State, at: State, accepted: Array) -> Array:
+    """A step past the onset, or past the start of a bubble, is taken again, up to where the secant
+    puts it."""
+    found, open_ = _criteria(job, now, at), now.onset >= layout.HUGE_NUMBER
+    shear = at.stress * at.momentum / (at.nu * layer.properties(at, 0.0, at.t[0])[1])
+    may_part = (now.bubble == 0) & (spots(now, at.x) < layout.TURBULENT_SPOTS)
+    may_part &= ((at.acceleration < 0) | (at.blowing > 0)) & bool(job.options.get("graded_onset"))
+    parting = np.where(may_part, 0.1 * (1 - shear / layout.BUBBLE_SHEAR), -1)
+    tripping = np.where(open_, np.log(np.fmax(found.measure, 1e-9)), -1)
+    close, measure, searching = (
+        0.2 * at.step_tolerance,
+        np.fmax(tripping, parting),
+        accepted & ~at.wake,
+    )
+    again = searching & (measure > close) & (now.taken > 0) & (now.step > now.shortest / 10)
+    secant = np.clip(now.measure / (now.measure - measure), 0.05, 0.999)
+    now.factor, accepted = np.where(again, secant, now.factor), accepted & ~again
+    here = searching & accepted & (measure > -close)
+    parts, given = here & (parting > tripping), job.number("zone")
+    zone = np.where(parts, layout.BUBBLE_ZONE * at.momentum, np.where(given > 0, given, found.zone))
+    now.earlier_spots = np.where(parts, spots(now, at.x), now.earlier_spots)
+    now.onset, now.zone = np.where(here, at.x, now.onset), np.where(here, zone, now.zone)
+    now.first_onset, now.bubble = np.fmin(now.first_onset, now.onset), now.bubble + parts
+    now.measure = np.where(accepted, np.where(here, -1, measure), now.measure)
+    now.amplification = np.where(accepted, found.amplification, now.amplification)
+    now.rate = np.where(accepted, found.rate, now.rate)
+    return accepted
