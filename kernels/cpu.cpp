@@ -1,5 +1,12 @@
 // The CPU entry point: each thread calls it once, and takes blocks of cases until none is left.
+namespace plain {
 #include "lanes/cpu.h"
+}
+#if DUAL
+#include "lanes/dual.h"
+#else
+using namespace plain;
+#endif
 
 // The caller raises this flag on Ctrl-C.
 static thread_local const volatile int* stop_flag;

@@ -7,6 +7,8 @@ from .cases.ducts import Pipe as Pipe
 from .cases.fluids import Air as Air
 from .cases.fluids import Fluid as Fluid
 from .cases.fluids import IdealGas as IdealGas
+from .cases.real_fluids import RealFluid as RealFluid
+from .cases.real_fluids import Water as Water
 from .cases.regimes import Laminar as Laminar
 from .cases.regimes import Start as Start
 from .cases.regimes import Transition as Transition
@@ -33,6 +35,7 @@ from .solver.standalone import evaluate_closures as evaluate_closures
 from .solver.standalone import solve_tridiagonal as solve_tridiagonal
 from .study.results.calibration import calibrate as calibrate
 from .study.results.export import export as export
+from .study.results.posterior import posterior as posterior
 from .study.results.report import write_report as write_report
 from .study.results.sensitivity import local_sensitivities as local_sensitivities
 from .study.results.sensitivity import sobol_indices as sobol_indices
@@ -41,7 +44,8 @@ from .study.results.statistics import statistics as statistics
 from .study.running.run import rerun_failed as rerun_failed
 from .study.running.run import run_study as run_study
 from .study.running.store import open_store as open_store
-from .study.sampling.study import load_study as load_study
+from .study.sampling.loading import load_study as load_study
+from .study.sampling.study import Study as Study
 from .surfaces.base import Smooth as Smooth
 from .surfaces.conduction import ElementConduction as ElementConduction
 from .surfaces.fields import random_field as random_field
@@ -51,6 +55,8 @@ from .surfaces.patches import Patches as Patches
 from .surfaces.populations import DiameterTable as DiameterTable
 from .surfaces.populations import ElementList as ElementList
 from .surfaces.populations import random_population as random_population
+from .surfaces.random_walls import random_along as random_along
+from .surfaces.random_walls import random_patches as random_patches
 from .surfaces.sand import Ribs as Ribs
 from .surfaces.sand import RoughnessFunction as RoughnessFunction
 from .surfaces.sand import SandGrain as SandGrain

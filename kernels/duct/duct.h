@@ -77,7 +77,8 @@ INLINE void run(const Batch& batch, Scratch work) {
     side.solve_heat(0.0, 1.0);
     both_ways += side.core();
   });
-  for (int pass = 0; pass < (isothermal ? ISOTHERMAL_PASSES : 1); ++pass) {
+  int passes = batch.option(DRAG_ONLY) ? 0 : isothermal ? ISOTHERMAL_PASSES : 1;
+  for (int pass = 0; pass < passes; ++pass) {
     Real weighted = 0.0, crossing = isothermal ? 0.0 : 1.0 - walls * near.flow / flow;
     each_side([&](auto& side) {
       if (pass > 0) side.keep_shape();

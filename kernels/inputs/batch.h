@@ -25,24 +25,39 @@ struct Batch {
   }
 
   // Lanes past the end of the batch repeat its last case.
-  INLINE Scalar read(int field, int row, int index) const {
+  INLINE Scalar stored(int field, int row, int index) const {
     long long at = describe(field, ENTRY_OFFSET) + row;
     if (!describe(field, ENTRY_PER_CASE)) return shared[at];
     return inputs[at * cases + (first + index < cases ? first + index : cases - 1)];
   }
 
+  // A field's tangents, if it has any, follow its values.
+  INLINE Element read(int field, int row, int index) const {
+    int further = DUAL ? describe(field, ENTRY_TANGENTS) : 0;
+    return element(stored(field, row, index), further ? stored(field, row + further, index) : 0);
+  }
+
   INLINE Real number(int field, int row = 0) const {
-    if (WIDTH == 1 || !describe(field, ENTRY_PER_CASE)) return read(field, row, 0);
+#if DUAL
+    int further = describe(field, ENTRY_TANGENTS);
+    return {plain_number(field, row), further ? plain_number(field, row + further) : 0.0};
+#else
+    return plain_number(field, row);
+#endif
+  }
+
+  INLINE plain::Real plain_number(int field, int row) const {
+    if (WIDTH == 1 || !describe(field, ENTRY_PER_CASE)) return stored(field, row, 0);
     return each_case(field, row);
   }
 
-  ROUTINE Real each_case(int field, int row) const {
-    Real value = 0.0;
+  ROUTINE plain::Real each_case(int field, int row) const {
+    plain::Real value = 0.0;
     if (first + WIDTH <= cases) {
       const Scalar* source = inputs + (describe(field, ENTRY_OFFSET) + row) * cases + first;
       for (int i = 0; i < WIDTH; ++i) set_lane(value, i, source[i]);
     } else {
-      for (int i = 0; i < WIDTH; ++i) set_lane(value, i, read(field, row, i));
+      for (int i = 0; i < WIDTH; ++i) set_lane(value, i, stored(field, row, i));
     }
     return value;
   }
@@ -60,6 +75,16 @@ struct Batch {
     Real low = in_row(field, below + Scalar(first_row));
     Real rise = in_row(field, below + Scalar(first_row + 1)) - low;
     return {low + rise * (place - below), rise};
+  }
+
+  // The same by a quadratic B-spline, whose slope has no jumps.
+  INLINE Sloped smoothly(int field, int first_row, int count, Real place) const {
+    Real nearest = clamp(whole_part(place + 0.5), 1.0, Scalar(count - 2)), offset = place - nearest;
+    nearest += Scalar(first_row);
+    Real low = in_row(field, nearest - 1.0), high = in_row(field, nearest + 1.0);
+    Real middle = in_row(field, nearest), slope = 0.5 * (high - low),
+         bend = high + low - 2.0 * middle;
+    return {middle + offset * slope + bend * (0.125 + 0.5 * square(offset)), slope + bend * offset};
   }
 
   // Each lane's own entry of a list, and HUGE_NUMBER past its end.
@@ -90,10 +115,12 @@ struct Batch {
     return found;
   }
 
-  // Writes into row + cursor.
+  // Writes into row + cursor. The tangents of all rows follow their values.
   INLINE void write(const Targets& to, long long row, Real value) const {
     Scalar* target = outputs + row * pitch;
     for (int i = 0; i < WIDTH && i < to.count; ++i)
       target[to.offsets[i]] = lane(value, to.lanes[i]);
+    for (int i = 0; DUAL && i < WIDTH && i < to.count; ++i)
+      target[option(VALUE_ROWS) * pitch + to.offsets[i]] = tangent(lane(value, to.lanes[i]));
   }
 };

@@ -1,4 +1,4 @@
-// Operators and small functions common to every kind of lane.
+// The arithmetic of plain lanes, which carry no derivative.
 #pragma once
 
 INLINE Real operator+(Real a, Real b) { return Real(a.value + b.value); }
@@ -6,23 +6,11 @@ INLINE Real operator-(Real a, Real b) { return Real(a.value - b.value); }
 INLINE Real operator*(Real a, Real b) { return Real(a.value * b.value); }
 INLINE Real operator/(Real a, Real b) { return Real(a.value / b.value); }
 INLINE Real operator-(Real a) { return Real(-a.value); }
-INLINE void operator+=(Real& a, Real b) { a = a + b; }
-INLINE void operator-=(Real& a, Real b) { a = a - b; }
-INLINE void operator*=(Real& a, Real b) { a = a * b; }
-INLINE Mask operator<(Real a, Real b) { return Mask(a.value < b.value); }
-INLINE Mask operator>(Real a, Real b) { return Mask(a.value > b.value); }
-INLINE Mask operator<=(Real a, Real b) { return Mask(a.value <= b.value); }
-INLINE Mask operator>=(Real a, Real b) { return Mask(a.value >= b.value); }
-INLINE Mask operator&(Mask a, Mask b) { return Mask(a.value & b.value); }
-INLINE Mask operator|(Mask a, Mask b) { return Mask(a.value | b.value); }
 
-INLINE Real square(Real a) { return a * a; }
-INLINE Real positive(Real a) { return maximum(a, 0.0); }
-INLINE Real clamp(Real a, Real low, Real high) { return minimum(maximum(a, low), high); }
-INLINE Mask finite(Real a) { return absolute(a) < HUGE_NUMBER; }
-INLINE void assign(Mask where, Real& target, Real value) {
-  if constexpr (WIDTH > 1)
-    target = select(where, value, target);
-  else if (any(where))
-    target = value;
-}
+using Element = Scalar;  // one lane of a Real
+INLINE Element element(Scalar value, Scalar) { return value; }
+INLINE Scalar tangent(Element) { return 0; }
+// The same value, with no derivative.
+INLINE Real frozen(Real a) { return a; }
+
+#include "lanes/common.h"

@@ -25,6 +25,7 @@ struct CoarseGrid {
   Canopy canopy;
   Layer ratio = {1.0, 1.0, 1.0};  // of its scalars to the fine grid's
   Mask following = false;
+  Real shape_error = 0.0;  // of the fine grid's shape factor, by Richardson's rule
 
   INLINE static Mask due(const Stepper& stepper, const Nose& nose, const Station& at, Real x) {
     Mask has_history = (stepper.taken > 1.5) | (stepper.origin > 0.0);
@@ -106,7 +107,8 @@ struct CoarseGrid {
     }
     correct_momentum(batch, work, at, laws, layer, where, false);
     solve_energy(batch, work, at, laws, layer, where, false, wall);
-    Real momentum = integrate_profile(work, at).momentum;
+    Integrals sums = integrate_profile(work, at);
+    Real momentum = sums.momentum;
     advance_profile(work, at, where, GENERAL && batch.option(REGRID));
 
     assign(where, ratio.friction, layer.friction / fine_layer.friction);
@@ -117,6 +119,10 @@ struct CoarseGrid {
     Mask near = (absolute(ratio.friction - 1.0) < FURTHEST) &
                 (absolute(ratio.thickness - 1.0) < FURTHEST) & finite(thermal + momentum);
     following = (following & !where) | (near & where);
+    if constexpr (GENERAL)
+      assign(near & where, shape_error,
+             (sums.displacement * fine_sums.momentum / (momentum * fine_sums.displacement) - 1.0) *
+                 (1.0 / 3));
     Real on_wall = maximum(absolute(square(ratio.friction) - 1.0),
                            thermal_caution(fine, fine_wall) * absolute(thermal) / thermal_scale);
     // Errors of opposite sign can hide each other in the wall's values, but not in theta as well.

@@ -117,7 +117,8 @@ struct March {
                             trial.flow, trial.stride);
     along = select(stepper.taken > 1.5, along, 0.0);
     Real loss = errors.order_loss(stepper, at, trial.layer);
-    ratio = loss * along * errors.lasting(stepper, attachment) / stepper.tolerance;
+    // A derivative of the controller would be that of the error, which ripples.
+    ratio = frozen(loss * along * errors.lasting(stepper, attachment) / stepper.tolerance);
     if constexpr (GENERAL) assign(trial.x <= stepper.zone.onset, ratio, LAMINAR_CARE * ratio);
     Mask rejected = trial.solved &
                     !controller.accepts(ratio * maximum(errors.extent(stepper), BRIEF_ERROR)) &
@@ -125,17 +126,19 @@ struct March {
     stepper.retry(controller.retry_factor(ratio), rejected);
     Mask accepted = trial.solved & !rejected;
     if (GENERAL && (batch.option(PREDICT_ONSET) || batch.option(GRADED_ONSET)))
-      accepted = accepted & !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum,
-                                          square(trial.layer.friction), accepted);
+      accepted =
+          accepted & !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum,
+                                   square(trial.layer.friction), coarse.shape_error, accepted);
 
     Mask checked = accepted & coarse.due(stepper, nose, at, trial.x);
     Real across = 0.0;
-    if (any(checked))
+    // A derivative needs the coarse grid only where that corrects the onset.
+    if ((!DUAL || batch.option(PREDICT_ONSET)) && any(checked))
       assign(checked, across,
              coarse.follow(batch, work, at, laws, trial.layer, trial.wall, trial.sums, scale,
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
     if (GENERAL && batch.option(PREDICT_ONSET))
-      across *= onset.magnification(stepper.zone, trial.x);
+      across = onset.with_moved_onset(across, stepper.zone, trial.x, checked);
     errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);
     return accepted;
   }
@@ -163,7 +166,7 @@ struct March {
                     accepted);
     Real longest = HUGE_NUMBER;
     if constexpr (GENERAL)
-      longest = minimum(step_for_tables(batch, stepper, at, trial.layer, accepted),
+      longest = minimum(frozen(step_for_tables(batch, stepper, at, trial.layer, accepted)),
                         step_for_zone(stepper));
     stepper.limit(longest, accepted);
   }

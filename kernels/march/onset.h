@@ -5,14 +5,16 @@
 struct Laminar {
   Real momentum, reynolds, displacement = 0.0, rate, lambda;
 
-  INLINE Laminar(const Batch& batch, Scratch work, const Station& at, Real x, Real own_momentum)
+  INLINE Laminar(const Batch& batch, Scratch work, const Station& at, Real x, Real own_momentum,
+                 Real shape_error)
       : momentum(own_momentum), reynolds(maximum(momentum / at.viscosity, 1e-3)) {
     Real kinematic = TINY;
     SWEEP for (int j = 0; j < at.last; ++j) {
       Real deficit = work(VOLUME, j) * (1.0 - work(VELOCITY, j));
       displacement += deficit, kinematic += deficit * work(VELOCITY, j);
     }
-    rate = amplification_rate(displacement / kinematic, reynolds);
+    // The rate magnifies the grid's error in the shape factor, so that is taken out.
+    rate = amplification_rate((1.0 - shape_error) * displacement / kinematic, reynolds);
     // The criteria are keen on the pressure gradient, so that comes from the table and not the
     // steps.
     constexpr Scalar WINDOW = 0.01;  // of x, to either side; over less, rounding would show
@@ -72,24 +74,27 @@ struct OnsetSearch {
   // Of the two measures: their logarithms at the last station, and N with its rate there.
   Real last_log = -20.0, last_bubble = -20.0, amplification = 0.0, last_rate = 0.0;
   Real slope = 1.0;  // of the crossing one's logarithm by ln x
-  Real first_onset;
+  Real first_onset, laminar_error = 0.0;
+  Real wave_error = 0.0;  // of the onset's x, from that of N
   Mask landing = false, bubble = false;
   // The measure peaks so close to 1 that its own error decides whether the layer trips there.
   Mask grazed = false, rising = false;
 
   INLINE explicit OnsetSearch(const Zone& zone) : first_onset(zone.onset) {}
 
-  // An error in theta moves a predicted onset, which a short zone turns into a larger one in Cf.
-  // Behind a bubble, as behind a jump, no accuracy is promised.
-  INLINE Real magnification(const Zone& zone, Real x) const {
+  // The grid's error in the laminar run moves a predicted onset, which a short zone turns into a
+  // larger one in Cf. Behind a bubble, as behind a jump, no accuracy is promised.
+  INLINE Real with_moved_onset(Real error, const Zone& zone, Real x, Mask checked) {
     constexpr Scalar GAIN = 2;
+    assign(checked & (x <= zone.onset), laminar_error, error);
     Mask inside = (x > zone.onset) & (x < zone.onset + zone.length) & !bubble;
-    return select(inside, maximum(GAIN * zone.onset / zone.length, 1.0), 1.0);
+    Real moved = maximum(GAIN * laminar_error * zone.onset / zone.length, wave_error);
+    return maximum(select(inside, moved, 0.0), error);
   }
 
   // Returns the lanes that must take their step again.
   INLINE Mask update(const Batch& batch, Scratch work, const Station& at, Stepper& stepper, Real x,
-                     Real momentum, Real stress, Mask solved) {
+                     Real momentum, Real stress, Real shape_error, Mask solved) {
     constexpr Scalar LARGEST_CORRECTION = 0.01;  // in ln x; more means a jump in the measure
     constexpr Scalar GRAZING =
         4;  // in tolerances: the measure's error, and its peak's between stations
@@ -99,15 +104,17 @@ struct OnsetSearch {
     Mask may_separate = Mask(graded) & !bubble & (zone.spots(x) < TURBULENT_SPOTS);
     solved = solved & (open | landing | may_separate) & !at.wake;
     if (!any(solved)) return false;
-    Laminar layer(batch, work, at, x, momentum);
-    Real rate = layer.rate / momentum,
-         reached = amplification + 0.5 * (rate + last_rate) * stepper.step;
+    Laminar layer(batch, work, at, x, momentum, shape_error);
+    // N grows as the root of x on a plate, so the trapezoid rule works in that.
+    Real root = square_root(x), rate = root * layer.rate / momentum;
+    Real reached = amplification + (rate + last_rate) * stepper.step /
+                                       (root + square_root(x - stepper.step * (1 - NUDGE)));
     Real now = -20.0,
          shear = stress * layer.reynolds / at.gas.at(0.0, at.gas.wall_excess).viscosity;
     Real separating = minimum(1.0 - shear * (1 / BUBBLE_SHEAR), select(retarded(at), 1.0, -1.0));
     if (any(solved & (open | landing)))
       now = logarithm(maximum(onset_measure(batch, work, at, x, layer, reached), 1e-9));
-    Real waves = layer.rate * (1.0 - bypass_share(mean_turbulence(batch, x, 1.0)));
+    Real quiet = 1.0 - bypass_share(mean_turbulence(batch, x, 1.0)), waves = layer.rate * quiet;
     Real natural = Zone::given_length(
         batch, graded ? natural_zone(momentum, layer.reynolds, waves, layer.lambda) : x);
 
@@ -135,6 +142,10 @@ struct OnsetSearch {
     assign(found, zone.length, select(parts, BUBBLE_ZONE * momentum, natural));
     assign(found, first_onset, minimum(place, first_onset));
     bubble = bubble | parts;
+    if (graded)
+      assign(trips, wave_error,
+             WAVE_GAIN * absolute(shape_error) * quiet * reached /
+                 maximum(root * rate, 0.5 * reached + TINY));
     // Near its peak the measure's logarithm falls by about slope^2, as on an aerofoil's nose.
     Real margin = GRAZING * stepper.tolerance;
     Mask searching = solved & open & !found, peaked = rising & (now < last_log);

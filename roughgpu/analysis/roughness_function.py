@@ -48,7 +48,8 @@ def _centre(
 def _at_constant_stress(
     surface: Surface, plus: Array, prandtl: Array, closure: Closure
 ) -> xr.Dataset:
-    """Spalart and Allmaras's variable is then exactly kappa u_tau d, so the profiles are integrals."""
+    """Spalart and Allmaras's variable is then exactly kappa u_tau d, so the profiles are
+    integrals."""
     height = closure._geometries(surface)[0].height.largest()[:, None] + 0 * prandtl[:, None]
     y, profiles = np.geomspace(1e-4, 1e10, 700)[:, None, None], []
     for size in (0 * plus, plus * (height > 0)):

@@ -26,6 +26,12 @@ class Backend:
     to_device: Callable[[Array], Any] = np.asarray
     # The context in which to operate on its arrays.
     current: Callable[[], AbstractContextManager[Any]] = nullcontext
+    # Results stay in float64 whatever the kernels' precision, so that they can be differenced.
+    wide: bool = False
+
+    def kept(self, values: Array, precision: str) -> Any:
+        """What the host computed, as a result."""
+        return self.to_device(values.astype(float if self.wide else precision))
 
     @staticmethod
     def to_host(array: Any) -> Array:

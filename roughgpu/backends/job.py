@@ -15,6 +15,8 @@ from roughgpu.surfaces.base import Model
 
 # A field that was not given reads the zero at the start of the shared array.
 NOT_GIVEN = dict.fromkeys(layout.ENTRIES, 0)
+# In a dual job, this ends the name of the field that holds another's derivative.
+TANGENT = ".tangent"
 
 
 class Variant(NamedTuple):
@@ -32,6 +34,7 @@ class Variant(NamedTuple):
     damping_law: str = "constant"
     # The nodes, canopy cells and far cells; zeros leave them to the job's options.
     grid: tuple[int, int, int] = (0, 0, 0)
+    dual: bool = False  # every number carries a derivative
 
 
 class Packed(NamedTuple):
@@ -53,12 +56,18 @@ class Job:
         return sum(len(one.values) for one in self.fields.values() if one.values.shape[1] != 1)
 
     @property
-    def output_rows(self) -> int:
+    def value_rows(self) -> int:
         return layout.output_rows(self.variant.kernel, self.options, self.variant.pipe)
 
     @property
+    def output_rows(self) -> int:
+        """In a dual job the values, then their derivatives."""
+        return self.value_rows * (1 + self.variant.dual)
+
+    @property
     def scratch_rows(self) -> int:
-        return layout.scratch_rows(self.variant.kernel, self.options, self.variant.pipe)
+        rows = layout.scratch_rows(self.variant.kernel, self.options, self.variant.pipe)
+        return rows * (1 + self.variant.dual)
 
     def put(self, **quantities: Any) -> None:
         """Add numbers or tables along the wall."""
@@ -104,15 +113,29 @@ class Job:
         job.put(home=moves)
         return job
 
+    def towards(self, other: Job, step: float) -> Job:
+        """The dual job whose derivatives lead to `other` in this step."""
+        fields = dict(self.fields)
+        for name in fields.keys() & set(layout.FIELDS):
+            if (change := other.rows(name) - self.rows(name)).any():
+                values, change = np.broadcast_arrays(self.rows(name), change)
+                fields[name] = replace(fields[name], values=values)
+                fields[name + TANGENT] = replace(fields[name], values=change / step)
+        return replace(self, variant=self.variant._replace(dual=True), fields=fields)
+
     def pack(self) -> Packed:
-        precision = self.variant.precision
-        settings = [int(self.options.get(name, 0)) for name in layout.OPTIONS]
+        precision, options = self.variant.precision, self.options | {"value_rows": self.value_rows}
+        settings = [int(options.get(name, 0)) for name in layout.OPTIONS]
         shared, per_case, used, rows = [np.zeros(1)], [np.zeros((0, self.cases))], 1, 0
         for name in layout.FIELDS:
             if name not in self.fields:
                 settings += NOT_GIVEN.values()
                 continue
             track, entry = self.fields[name], dict(NOT_GIVEN)
+            if tangent := self.fields.get(name + TANGENT):
+                entry["tangents"] = len(track.values)
+                both = np.vstack(np.broadcast_arrays(track.values, tangent.values))
+                track = replace(track, values=both)
             if track.varies:
                 kind = TableKind[track.kind.upper()]
                 entry |= {"knots": used, "points": len(track.knots), "kind": kind}

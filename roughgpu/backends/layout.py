@@ -8,21 +8,15 @@ from typing import Final
 
 from roughgpu.core.status import Status
 from roughgpu.core.variables import ALONG_THE_WALL, ASKED_ALONG
-from roughgpu.surfaces.base import (
-    HIGHEST_LOG_PLUS,
-    LEVELS,
-    LOWEST_LOG_PLUS,
-    SHIFT_POINTS,
-    Model,
-    Shape,
-)  # noqa: F401
+from roughgpu.surfaces import base
+from roughgpu.surfaces.base import Model, Shape
 
 RESULTS: Final = [*ALONG_THE_WALL, *ASKED_ALONG]
 OPTIONS: Final = [
     "nodes", "canopy_cells", "far_cells", "most_attempts", "position_count", "profile_count",
     "profile_thinning", "jump_count", "result_count", "shape", "opposite_shape", "han_thermal",
     "opposite_han_thermal", "wall_flux", "conduction", "measured_start", "predict_onset", "regrid",
-    "drive", "isothermal", "patch_edges", "graded_onset", "wall_balance", "drag_only",
+    "drive", "isothermal", "patch_edges", "graded_onset", "wall_balance", "drag_only", "value_rows",
     # Each result's place among the outputs, counted from 1; 0 leaves it out.
     *(f"slot_{name}" for name in RESULTS),
 ]  # fmt: skip
@@ -47,14 +41,17 @@ FIELDS: Final = [
     "positions", "profile_positions", "position_scale", "arguments", "home",
 ]  # fmt: skip
 # The settings hold the options, and then these for each field.
-ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind"]
+ENTRIES: Final = ["offset", "per_case", "knots", "points", "kind", "tangents"]
 
 # The march writes the summary, then each result at each x, then each profile's nodes at each x.
 SUMMARY: Final = [
     "status", "mean_cf", "mean_stanton", "separation", "transition_onset", "roughness_reynolds",
-    "friction_drag", "heat_load", "last_momentum_thickness", "last_shape_factor", "last_edge_velocity",
-    "bubble", "below_crests", "coldest", "retardation", "stalled_share", "step_error", "grid_error", "iterations",
+    "friction_drag", "heat_load", "last_momentum_thickness", "last_shape_factor",
+    "last_edge_velocity", "bubble", "below_crests", "coldest", "retardation", "stalled_share",
+    "step_error", "grid_error", "iterations",
 ]  # fmt: skip
+# These rows only say how a march went.
+DIAGNOSES: Final = slice(SUMMARY.index("bubble"), len(SUMMARY))
 PROFILES: Final = ["y", "open_height", "velocity", "temperature", "shear_stress", "heat_flux"]
 # A duct writes these, then each wall's, then each wall's nodes.
 DUCT: Final = ["status", "gradient", "bulk", "peak"]
@@ -144,8 +141,11 @@ FAR_REACH: Final = 1.5
 HEAT_SPAN: Final = 1.6
 # One over the widest span, in the root of the velocity deficit, across which the edge is found.
 LEAST_EDGE_SHARPNESS: Final = 5.0
-# Transition. N at its middle is at most the first; the zone starts so much ahead, and spans so much.
+# N in the middle of transition is at most the first. The zone starts so far ahead, and spans so
+# far.
 QUIETEST_N, N_AHEAD, N_ACROSS = 9.0, 0.5, 3.0
+# d ln N / d ln H on a plate. Extrapolating H from two grids leaves about as much as it corrects.
+WAVE_GAIN: Final = 15.0
 # Bypass takes over from this turbulence intensity up to five times as much.
 QUIET_STREAM, LOG_BYPASS_RANGE = 0.001, math.log(5)
 # In that criterion, the weight of the intensity at the nose against the local one.
@@ -213,7 +213,7 @@ def header() -> str:
     numbers |= {f"STATUS_{member.name}": int(member) for member in Status}
     numbers |= {
         name: value
-        for name, value in globals().items()
+        for name, value in (vars(base) | globals()).items()
         if name.isupper() and isinstance(value, int | float)
     }
     lines = [f"#define KERNEL_{member.name} {member.value}" for member in Kernel]

@@ -28,6 +28,7 @@ def kernel_source(entry: str, variant: Variant) -> str:
         f"typedef {'float' if single else 'double'} Scalar;",
         f"typedef unsigned {'int' if single else 'long long'} Word;",
         f"#define KERNEL {variant.kernel:d}",
+        f"#define DUAL {variant.dual:d}",
         f"constexpr int MODEL = {variant.model:d}, OPPOSITE_MODEL = {variant.opposite_model:d};",
         f"constexpr bool GENERAL = {variant.general:d}, GAS = {variant.gas:d};",
         "constexpr int FIXED_NODES = {:d}, FIXED_CANOPY = {:d}, FIXED_FAR = {:d};".format(

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from roughgpu.cases.closure import Closure
-from roughgpu.cases.fluids import Fluid, IdealGas
+from roughgpu.cases.fluids import UNHEATED, Fluid, IdealGas
+from roughgpu.cases.real_fluids import Tabulated
 from roughgpu.cases.regimes import Laminar, Start, Transition, Tripped
 from roughgpu.cases.walls import Adiabatic, Wall
 from roughgpu.core.along import Along
@@ -21,6 +22,9 @@ from roughgpu.core.track import Track
 from roughgpu.surfaces.base import Geometry, Smooth, Surface
 from roughgpu.surfaces.conduction import ElementConduction
 
+# It changes no result of a drag-only case.
+ROOM_TEMPERATURE = np.array(293.15)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BoundaryLayer(Component):
@@ -29,12 +33,13 @@ class BoundaryLayer(Component):
     `temperature` (and a gas's pressure) is the edge's static value where the edge velocity equals
     `reference_velocity`: by default, where the march starts. `radius` makes the body axisymmetric.
     `blowing` is the mass flux out of the wall per plan area; suction is negative. `wake` is how
-    far to follow the symmetric wake behind the trailing edge.
+    far to follow the symmetric wake behind the trailing edge. Without a `temperature` and a
+    `wall`, only the drag is solved.
     """
 
     length: Number = number("m")
     velocity: Quantity = number("m/s", "not negative", along=True)
-    temperature: Number = number("K")
+    temperature: Number = number("K", default=None)
     fluid: Fluid | IdealGas
     surface: Surface = field(default_factory=Smooth)
     wall: Wall = field(default_factory=Adiabatic)
@@ -64,6 +69,7 @@ class BoundaryLayer(Component):
                 raise InputError(
                     "Spalart-Allmaras has no measured start and no wake. Leave them out."
                 )
+        self._check_thermal()
         start = self._first_x()
         require(start < self.length, "Start.x", start, "start ahead of the flow's length")
         for name, value in self._leaves:
@@ -73,7 +79,7 @@ class BoundaryLayer(Component):
         self._check_not_zero("radius")
         if isinstance(self.velocity, Along):
             warn_if_noisy(self.velocity, "BoundaryLayer.velocity", "Smooth it, as read_edge can")
-        self.surface._check_fluid(self.fluid.prandtl)
+        self.surface._check_fluid(self.fluid._prandtl())
         if self.conduction is not None:
             self.surface._check_conduction(self.conduction)
             if self.closure.elements == "sheltered":
@@ -82,6 +88,27 @@ class BoundaryLayer(Component):
             fastest, coldest = self._fastest()
             fix = "that expands the gas to below 1 K; lower it or raise the temperature"
             require(coldest > 1, "BoundaryLayer.velocity", fastest, fix)
+
+    def _check_thermal(self) -> None:
+        heated = not isinstance(self.wall, Adiabatic) or self.conduction is not None
+        if heated and self.fluid.prandtl is None:
+            raise InputError("A wall that passes heat needs the Fluid's specific_heat and prandtl.")
+        if self.temperature is None and (
+            isinstance(self.fluid, IdealGas) or (heated and not isinstance(self.fluid, Tabulated))
+        ):
+            raise InputError(
+                "BoundaryLayer.temperature is missing. A gas needs it, and so does a wall that "
+                "passes heat."
+            )
+
+    def _is_drag_only(self) -> bool:
+        unheated = isinstance(self.wall, Adiabatic) and self.conduction is None
+        return self.fluid.prandtl is None or (self.temperature is None and unheated)
+
+    def _temperature(self) -> Array:
+        if self.temperature is not None:
+            return self.temperature
+        return getattr(self.fluid, "temperature", ROOM_TEMPERATURE)
 
     def _check_coverage(self, name: str, table: Along) -> None:
         slack, last = 1e-9 * self.length, np.inf if table.kind == "steps" else table.x[-1]
@@ -132,10 +159,10 @@ class BoundaryLayer(Component):
         return self.length if self.wake is None else self.length + self.wake
 
     def _specific_heat(self) -> Array:
-        return self.fluid._state(self.temperature)[2]
+        return UNHEATED if self._is_drag_only() else self.fluid._state(self.temperature)[2]
 
     def _total_temperature(self) -> Array:
         speed = self.reference_velocity
         if speed is None:
             speed = Track.of(self.velocity).at(self._first_x())
-        return self.temperature + 0.5 * speed * speed / self._specific_heat()
+        return self._temperature() + 0.5 * speed * speed / self._specific_heat()

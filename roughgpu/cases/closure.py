@@ -52,7 +52,8 @@ class Closure(Component):
         if self.turbulence == "spalart-allmaras":
             if not all(one.is_sand or one.model == Model.SMOOTH for one in plain):
                 raise InputError(
-                    "Spalart-Allmaras has its own rough wall. Give Smooth() or SandGrain(height=...), "
+                    "Spalart-Allmaras has its own rough wall. Give Smooth() or "
+                    "SandGrain(height=...), "
                     "perhaps with a height from equivalent_sand_height."
                 )
             return [replace(one, model=Model.SPALART_ALLMARAS, shift_table=None) for one in plain]

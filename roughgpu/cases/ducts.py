@@ -74,7 +74,7 @@ class Duct(Component):
         for surface in filter(None, [*self._surfaces(), self._rough_sides()]):
             if isinstance(surface, Patches):
                 raise InputError(f"A {kind} is the same all along, so it cannot have patches.")
-            surface._check_fluid(self.fluid.prandtl)
+            surface._check_fluid(self.fluid._prandtl())
             height = np.asarray(surface._geometry().height.largest())
             fix = "keep it below 0.4 of the diameter or gap (are both in metres?)"
             require(height < 0.4 * self._size(), "The roughness height", height, fix)
@@ -103,7 +103,7 @@ class Pipe(Duct):
 class Channel(Duct):
     """A plane channel, or with a `width` a rectangle, driven like a `Pipe`.
 
-    `surface` is on one wall only, `opposite` on the wall that faces it across the `gap`, and `sides`
+    `surface` is on one wall only, `opposite` on the one that faces it across the `gap`, and `sides`
     on the other two. Each is smooth unless it is given. `walls` puts one surface on them all.
     """
 

@@ -4,23 +4,40 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from roughgpu.core.arrays import Array, Number
 from roughgpu.core.checks import require
 from roughgpu.core.component import Component, number
+from roughgpu.core.errors import InputError
+
+# A specific heat at which friction warms nothing.
+UNHEATED = np.array(1e15)
 
 
 @dataclass(frozen=True, eq=False)
 class Fluid(Component):
-    """A fluid of constant properties. `viscosity` is the dynamic viscosity."""
+    """A fluid of constant properties. `viscosity` is the dynamic viscosity. Without `specific_heat`
+    and `prandtl`, only the drag is solved."""
 
     density: Number = number("kg/m^3")
     viscosity: Number = number("Pa s")
-    specific_heat: Number = number("J/(kg K)")
-    prandtl: Number = number("")
+    specific_heat: Number = number("J/(kg K)", default=None)
+    prandtl: Number = number("", default=None)
+
+    def _check(self) -> None:
+        if (self.specific_heat is None) != (self.prandtl is None):
+            raise InputError(
+                "Fluid needs both specific_heat and prandtl, or for drag alone neither."
+            )
 
     def _state(self, temperature: Number) -> tuple[Array, Array, Array]:
         """Density, viscosity and specific heat."""
-        return self.density, self.viscosity, self.specific_heat
+        heat = UNHEATED if self.specific_heat is None else self.specific_heat
+        return self.density, self.viscosity, heat
+
+    def _prandtl(self) -> Array:
+        return np.ones(()) if self.prandtl is None else self.prandtl
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +68,9 @@ class IdealGas(Component):
             self.viscosity * ratio * ratio**0.5 * sutherland,
             self.gas_constant * self.heat_capacity_ratio / (self.heat_capacity_ratio - 1),
         )
+
+    def _prandtl(self) -> Array:
+        return self.prandtl
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from roughgpu.surfaces.base import Smooth, Surface
 
 
 class SectionEdges(NamedTuple):
-    """Each side's edge velocity from the stagnation point on, in a free stream of this `velocity`."""
+    """Each side's edge velocity from the stagnation point on, in a stream of this `velocity`."""
 
     upper: Along
     lower: Along
@@ -32,8 +32,8 @@ class Section(Component):
     """Both sides of a section, whose `edges` come from `read_section`.
 
     `upper` and `lower` are each side's surface, against the distance from the stagnation point.
-    `velocity` is the free stream's, and scales the edge velocities; `temperature` is its static one.
-    The edge velocities, and so the lift, do not respond to the roughness.
+    `velocity` is the free stream's, and scales the edge velocities; `temperature` is its static
+    one. The edge velocities, and so the lift, do not respond to the roughness.
     """
 
     edges: SectionEdges

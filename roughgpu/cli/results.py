@@ -26,15 +26,11 @@ def show_statistics(
 ) -> None:
     from concurrent.futures import ThreadPoolExecutor
 
-    from roughgpu.study.results.statistics import main_variables
+    from roughgpu.study.results.statistics import both_bands, shown_variables
 
-    for name in names or []:
-        if name.startswith("profile_"):
-            raise rg.InputError(
-                f"{name} does not fit a table. Use roughgpu.statistics from Python."
-            )
+    shown = shown_variables(store, names)
     with ThreadPoolExecutor(2) as pool:
-        pending = pool.map(lambda name: statistics(store, name), names or main_variables(store))
+        pending = pool.map(lambda name: both_bands(store, name, statistics), shown)
         # Matplotlib loads meanwhile.
         from roughgpu.study.results import plots
         from roughgpu.study.results.summary import band_table
@@ -69,10 +65,12 @@ def stats(
     show_statistics(rg.open_store(store), variables, plot, overwrite, statistics)
 
 
-def report(store: Store, output: Output = None, overwrite: Overwrite = False) -> None:
+def report(
+    store: Store, output: Output = None, overwrite: Overwrite = False, variables: Variables = None
+) -> None:
     """Write one self-contained HTML page about a store."""
     output = output or store.resolve().with_suffix(".html")
-    rg.write_report(store, output, overwrite=overwrite)
+    rg.write_report(store, output, variables=variables, overwrite=overwrite)
     say(f"Wrote {output}")
 
 
@@ -87,9 +85,13 @@ def export(
         tuple[float, float, float], typer.Option(help="Train, validation and test shares.")
     ] = (0.8, 0.1, 0.1),
     overwrite: Overwrite = False,
+    profile_points: Annotated[
+        int | None,
+        typer.Option(min=2, max=1000, help="Put the profiles on so many common heights."),
+    ] = None,
 ) -> None:
     """Export a store as training data."""
-    rg.export(
-        store, output, variables=variables, profiles=profiles, split=split, overwrite=overwrite
-    )
+    grid = profile_points and [1.2 * (n / (profile_points - 1)) ** 2 for n in range(profile_points)]
+    options: dict[str, Any] = {"variables": variables, "split": split, "overwrite": overwrite}
+    rg.export(store, output, profiles=profiles, profile_grid=grid, **options)
     say(f"Wrote {output}")

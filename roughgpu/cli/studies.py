@@ -75,7 +75,7 @@ def _run(
     study: Any, output: Path, overwrite: bool, scheduler: Any, observe: Any = None, **options: Any
 ) -> Any:
     """Runs the study, and returns its store and the name for its plot."""
-    from roughgpu.study.running.batches import plan
+    from roughgpu.study.running.planning import plan
     from roughgpu.study.running.run import run_task
     from roughgpu.study.running.store import is_resumable, is_store
     from roughgpu.study.running.workers import Task
@@ -136,6 +136,16 @@ def rerun(
     show_outcomes(rg.outcomes(store))
 
 
+def _first_cases(study: Any, backend: str) -> Any:
+    import numpy as np
+
+    from roughgpu.backends.choice import choose_backend
+    from roughgpu.study.running.batches import solve_cases
+    from roughgpu.study.running.planning import plan
+
+    return solve_cases(study, np.arange(min(len(study), 16)), plan(study), choose_backend(backend))
+
+
 def sensitivity(
     study: StudyFile,
     output: Output = None,
@@ -156,7 +166,7 @@ def sensitivity(
 
     if local:
         loaded = _loaded(study)
-        for name in variables or ["cf", "stanton" if "length" in loaded.inputs else "nusselt"]:
+        for name in variables or main_variables(_first_cases(loaded, backend)):
             show_table(summary.local_table(rg.local_sensitivities(loaded, name, backend=backend)))
         return
     options = {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}

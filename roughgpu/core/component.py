@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from roughgpu.core.along import Along
+from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array, check_range, common_count
-from roughgpu.core.errors import InputError
+from roughgpu.core.errors import InputError, suggest
 
 
 class Usual(float):
@@ -111,6 +112,46 @@ class Component:
         for name in self._case_arrays:
             taken._set(name, _take_value(getattr(self, name), cases))
         return taken
+
+    def _repeated(self, count: int) -> Self:
+        """So many copies of a single case."""
+        name, leaf = next(one for one in self._leaves if not isinstance(one[1], Along))
+        return self._with(name, np.broadcast_to(leaf, (count, *leaf.shape[1:])))
+
+    def _nudged(self, name: str, step_for: Callable[[Array], Array]) -> tuple[Self, Array]:
+        """A copy with the number of this dotted name raised a little, and that step. A table is
+        scaled instead, unless the name goes on to one of its points, as "velocity.3" does."""
+        numbers = {key: leaf for key, leaf in self._leaves if _is_number(leaf)}
+        table, _, point = name.rpartition(".")
+        leaf = numbers.get(table)
+        if not (isinstance(leaf, Along) and point.isdecimal() and int(point) < len(leaf.x)):
+            if name not in numbers:
+                raise InputError(f"derivatives cannot be by {name!r}. {suggest(name, numbers)}")
+            table, point, leaf = name, "", numbers[name]
+        assert leaf is not None
+        if not isinstance(leaf, Along):
+            step = step_for(np.abs(leaf).max(axis=1) if leaf.ndim == 2 else leaf)
+            return self._with(table, (leaf.T + step).T), step
+        if point:
+            step = step_for(leaf.values[..., int(point)])
+            values = leaf.values + step[..., None] * (np.arange(len(leaf.x)) == int(point))
+        else:
+            values = leaf.values * (1 + (step := step_for(np.ones(()))))
+        return self._with(table, Along(leaf.x, values, leaf.kind)), step
+
+    def _with(self, name: str, value: Any) -> Self:
+        """A copy with one number changed, and not checked."""
+        changed, (first, _, rest) = copy.copy(self), name.partition(".")
+        changed._set(first, getattr(self, first)._with(rest, value) if rest else value)
+        changed._derive(first)
+        return changed
+
+    def _derive(self, changed: str) -> None:
+        """Bring up to date what follows from that field."""
+
+
+def _is_number(leaf: Any) -> bool:
+    return isinstance(leaf, Along) or (leaf.ndim < 3 and leaf.dtype.kind == "f")
 
 
 def _take_value(value: Any, cases: Any) -> Any:

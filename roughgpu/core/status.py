@@ -42,9 +42,9 @@ MEANINGS = {
     OutsideRange.UNRESOLVED: "the estimated numerical error is over the accuracy's bound",
     OutsideRange.STALLED_CANOPY: "the flow among the elements stops; first-order steps crossed it",
     OutsideRange.IMPOSSIBLE_TEMPERATURE: "the heat flux takes the wall below 0 K",
-    OutsideRange.COMPRESSIBLE_DUCT: "a duct's gas is beyond Mach 0.3, or loses a tenth of its pressure",
+    OutsideRange.COMPRESSIBLE_DUCT: "a duct's gas passes Mach 0.3, or loses 10 % of its pressure",
     OutsideRange.UNVALIDATED_FLUID: "Pr is under 0.5, or a gas is below 120 K at rest (degrees C?)",
     OutsideRange.LAMINAR_BUBBLE: "the laminar layer was about to separate, and turned turbulent",
     OutsideRange.TRAILING_EDGE_SEPARATION: "the layer separates near its end; totals stop there",
-    OutsideRange.TRANSITION_CRITERION: "the onset is predicted beyond Mach 1.2, outside the criteria",
+    OutsideRange.TRANSITION_CRITERION: "the onset is predicted beyond the criteria's Mach 1.2",
 }

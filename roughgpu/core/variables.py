@@ -76,6 +76,8 @@ RESULTS = {
         "(wall temperature - temperature) / (wall - bulk temperature)",
     ),
 }
+# A drag-only case has none of these.
+THERMAL = re.compile("stanton|heat|temperature|enthalpy|recovery|nusselt")
 # What may follow a result's name, and what it then means.
 ENDINGS = {
     "_model_error": "relative standard error of the model in the {}",
@@ -87,6 +89,7 @@ SIDES = ("upper", "lower")
 VARIABLES = {
     "case": ("1", "case number"),
     "x": ("m", "distance along the wall"),
+    "input": ("1", "the input that a derivative is by"),
     "profile_x": ("m", "distance along the wall"),
     **RESULTS,
     "invalid_reason": ("1", "why the sampled inputs are invalid"),
@@ -100,14 +103,18 @@ VARIABLES = {
 
 def check_names(names: Iterable[str]) -> None:
     for name in names:
-        ending = next((one for one in list(ENDINGS)[:2] if str(name).endswith(one)), "")
-        choose("variables", re.sub(f"^({'|'.join(SIDES)})_|{ending}$", "", str(name)), RESULTS)
+        choose(
+            "variables",
+            re.sub(f"^({'|'.join(SIDES)})_|({'|'.join(ENDINGS)})+$", "", str(name)),
+            RESULTS,
+        )
 
 
-def attributes(name: str, relative: bool = False) -> dict[str, Any]:
+def attributes(name: str, relative: bool = False, own: Any = None) -> dict[str, Any]:
+    """`own` are those of the result ahead of the name's ending, if it is not in the tables."""
     for ending, meaning in ENDINGS.items():
         if name.endswith(ending):
-            own = attributes(name.removesuffix(ending))
+            own = own or attributes(name.removesuffix(ending))
             units = f"{own['units']} per unit of the input" if ending == "_derivative" else "1"
             return {"units": units, "long_name": meaning.format(own["long_name"])}
     if (side := name.partition("_")[0]) in SIDES:

@@ -62,13 +62,13 @@ def solve_boundary_layers(
     per_case |= {name: summary[name] for name in ON_REQUEST if name in summary}
     if flow.radius is not None:  # the march takes a constant radius for 1
         round_it = 2 * np.pi * (1.0 if isinstance(flow.radius, Along) else flow.radius)
-        factor = backend.to_device(np.atleast_1d(round_it).astype(precision))
+        factor = backend.kept(np.atleast_1d(round_it), precision)
         per_case |= {name: factor * per_case[name] for name in ("friction_drag", "heat_load")}
     per_case["outside_range"] = _flags(flow, summary, resolution, backend)
-    if request.variables and model_error.is_asked(request.variables):
+    if asked := model_error.asked(request, ("cf", "stanton")):
         regime, flags = _regime(flow, summary, backend), per_case["outside_range"]
-        errors = model_error.of_layer(flow._wall_geometry, regime, flags, request.variables)
-        per_case |= {name: backend.to_device(one.astype(precision)) for name, one in errors.items()}
+        errors = model_error.of_layer(flow._wall_geometry, regime, flags, asked)
+        per_case |= {name: backend.kept(one, precision) for name, one in errors.items()}
     if isinstance(flow.transition, Transition):
         per_case["transition_onset"] = summary["transition_onset"]
     variables |= {name: (("case",), values) for name, values in per_case.items()}
@@ -80,7 +80,8 @@ def solve_boundary_layers(
         for name, values in zip(layout.PROFILES, outputs[last:].reshape(shape), strict=True):
             if name != "open_height":
                 variables[f"profile_{name}"] = (("case", "profile_x", "node"), values.T)
-    result = labelled(chosen(variables, request.variables), coordinates, request.relative)
+    variables = chosen(variables, request.variables, flow._is_drag_only())
+    result = labelled(variables, coordinates, request.relative)
     for name, units in (("friction_drag", "N"), ("heat_load", "W")):
         if flow.radius is not None and name in result:
             result[name].attrs["units"] = units

@@ -9,15 +9,17 @@ import numpy as np
 import xarray as xr
 
 from roughgpu.core.arrays import Array
-from roughgpu.core.variables import ON_REQUEST, attributes
+from roughgpu.core.variables import ON_REQUEST, THERMAL, attributes
 
 Variables = dict[str, tuple[tuple[str, ...], Any]]
 # Up to this many coordinate values, labelling costs about as much as solving.
 FEW_LABELS = 512
 
 
-def chosen(variables: Variables, names: tuple[str, ...] | None) -> Variables:
+def chosen(variables: Variables, names: tuple[str, ...] | None, drag_only: bool) -> Variables:
     """Those named, with the status and the flags. Profiles all stay unless some are named."""
+    if drag_only:
+        variables = {name: one for name, one in variables.items() if not THERMAL.search(name)}
     if names is None:
         return {name: one for name, one in variables.items() if name not in ON_REQUEST}
     every_profile = not any(name.startswith("profile_") for name in names)

@@ -19,6 +19,7 @@ from roughgpu.core.status import OutsideRange, Status
 from roughgpu.solver import model_error, ranges, rectangles
 from roughgpu.solver.dataset import Variables, chosen, labelled
 from roughgpu.solver.pack_duct import Bore, pack_duct, put_walls
+from roughgpu.solver.pack_march import Request
 from roughgpu.solver.resolution import Resolution
 
 TURBULENT_REYNOLDS = 4_000
@@ -45,7 +46,7 @@ def _run(job: Job, backend: Backend) -> Solution:
 
 
 def _with_rough_sides(job: Job, bore: Bore, backend: Backend) -> Solution:
-    """The side walls are a channel of their own, with the same gap and the same maximum velocity."""
+    """The side walls are a channel of their own, with the same gap and maximum velocity."""
     inverse_width, wanted = job.number("inverse_width"), job.number("drive_value")
     job.put(inverse_width=0.0)
     sides = job.take(slice(None))
@@ -64,14 +65,10 @@ def _with_rough_sides(job: Job, bore: Bore, backend: Backend) -> Solution:
 
 
 def solve_ducts(
-    duct: Duct,
-    profiles: bool,
-    resolution: Resolution,
-    precision: str,
-    backend: Backend,
-    names: tuple[str, ...] | None = None,
+    duct: Duct, request: Request, resolution: Resolution, precision: str, backend: Backend
 ) -> xr.Dataset:
-    bore = Bore.of(duct)
+    """A duct has no places, but gives profiles if the request has any."""
+    bore, profiles = Bore.of(duct), bool(len(request.profile_positions))
     job = pack_duct(duct, bore, resolution, precision, profiles)
     size = job.output_rows * job.cases * 8
     limits.check_size("Bytes of results", size, limits.RESULT_BYTES, "Solve fewer cases at a time.")
@@ -89,21 +86,24 @@ def solve_ducts(
             OutsideRange.COMPRESSIBLE_DUCT: _is_compressible(duct, values),
         },
     )
-    values |= model_error.of_duct(bore.geometries, turbulent, bore.aspect, flags, names)
+    if asked := model_error.asked(request, ("friction_factor", "nusselt")):
+        values |= model_error.of_duct(bore.geometries, turbulent, bore.aspect, flags, asked)
     if profiles:
         shape = 2 - job.variant.pipe, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
         difference = solution.walls[0]["resistance"] * solution.walls[0]["heat_flux"]
         values |= _join_sides(solution.profiles.reshape(shape), bore.gap, difference)
         values["profile_velocity"] *= (values["max_velocity"] / solution.whole["peak"])[:, None]
     variables: Variables = {
-        name: (("case", "node")[: value.ndim], backend.to_device(value.astype(precision)))
+        name: (("case", "node")[: value.ndim], backend.kept(value, precision))
         for name, value in values.items()
     }
     status = solution.whole["status"].astype(np.int8)
     variables |= {"status": (("case",), status), "outside_range": (("case",), flags)}
-    return labelled(chosen(variables, names), {"case": np.arange(job.cases)})
+    variables = chosen(variables, request.variables, duct.fluid.prandtl is None)
+    return labelled(variables, {"case": np.arange(job.cases)})
 
 
+@np.errstate(invalid="ignore", divide="ignore")  # a drag-only duct has no resistance to heat
 def _results(duct: Duct, job: Job, bore: Bore, solution: Solution) -> dict[str, Array]:
     (whole, walls, _), count = solution, 2 - job.variant.pipe
     density, viscosity, specific_heat = duct.fluid._state(duct.temperature)
@@ -131,7 +131,7 @@ def _results(duct: Duct, job: Job, bore: Bore, solution: Solution) -> dict[str, 
         values[f"{prefix}cf"] = 2 * wall["stress"] / ((1 + exact) * reference**2)
         values[f"{prefix}form_drag_fraction"] = wall["form_drag"] / wall["stress"]
         values[f"{prefix}nusselt"] = (
-            bore.diameter * density * duct.fluid.prandtl * conductance / viscosity
+            bore.diameter * density * duct.fluid._prandtl() * conductance / viscosity
         )
         values.setdefault("heat_transfer_coefficient", density * specific_heat * conductance)
     values["viscous_fraction"] = 1 - values["form_drag_fraction"]
@@ -148,6 +148,7 @@ def _is_compressible(duct: Duct, values: dict[str, Array]) -> Any:
     return (values["bulk_velocity"] > LARGEST_MACH * sound) | (lost > LARGEST_DROP)
 
 
+@np.errstate(invalid="ignore")
 def _join_sides(sides: Array, gap: Array, resistance: Array) -> dict[str, Array]:
     """Profiles from the wall to a pipe's axis, or to a channel's opposite wall."""
     y, velocity, temperature, shear = sides[0].swapaxes(0, 1)

@@ -29,20 +29,18 @@ def _solved(
     flow: Flow, request: Request, resolution: Resolution, precision: str, backend: Backend
 ) -> xr.Dataset:
     if isinstance(flow, Duct):
-        profiles = bool(len(request.profile_positions))
-        return solve_ducts(flow, profiles, resolution, precision, backend, request.variables)
-    solve: Any = solve_sections if isinstance(flow, Section) else solve_boundary_layers
-    return solve(flow, request, resolution, precision, backend)
+        return solve_ducts(flow, request, resolution, precision, backend)
+    if isinstance(flow, Section):
+        return solve_sections(flow, request, resolution, precision, backend)
+    return solve_boundary_layers(flow, request, resolution, precision, backend)
 
 
 def solve_flow(
     flow: Flow, request: Request, resolution: Resolution, precision: str, backend: Backend
 ) -> xr.Dataset:
-    """A duct has no places, but gives profiles if the request has any."""
     names = request.variables or ()
-    if not (
-        compared := [name.removesuffix(OVER_SMOOTH) for name in names if name.endswith(OVER_SMOOTH)]
-    ):
+    compared = [name.removesuffix(OVER_SMOOTH) for name in names if name.endswith(OVER_SMOOTH)]
+    if not compared:
         return _solved(flow, request, resolution, precision, backend)
     wider = dataclasses.replace(request, variables=(*names, *compared))
     result = _solved(flow, wider, resolution, precision, backend)

@@ -9,6 +9,7 @@ import numpy as np
 
 from roughgpu.core.arrays import Array
 from roughgpu.core.status import OutsideRange
+from roughgpu.solver.pack_march import Request
 from roughgpu.surfaces.base import Geometry, Model
 
 # Of friction, and of heat transfer.
@@ -36,7 +37,9 @@ SUFFIX = "_model_error"
 def _of_surface(geometry: Geometry) -> Array:
     """Shaped (2, case)."""
     rough = SAND if geometry.model != Model.ELEMENTS else MAPS if geometry.sheltered else ARRAYS
-    return np.where(geometry.height.largest() > 0, np.c_[list(rough)], np.c_[list(SMOOTH)])
+    return np.where(
+        geometry.height.largest() > 0, np.array(rough)[:, None], np.array(SMOOTH)[:, None]
+    )
 
 
 def _named(errors: Array, flags: Array, names: tuple[str, ...]) -> dict[str, Array]:
@@ -46,19 +49,15 @@ def _named(errors: Array, flags: Array, names: tuple[str, ...]) -> dict[str, Arr
     return {name + SUFFIX: values for name, values in found.items() if name + SUFFIX in names}
 
 
-def is_asked(names: tuple[str, ...] | None) -> bool:
-    return any(name.endswith(SUFFIX) for name in names or ())
+def asked(request: Request, usual: tuple[str, str]) -> tuple[str, ...]:
+    if request.variables is None:
+        return tuple(name + SUFFIX for name in usual if request.model_error)
+    return tuple(name for name in request.variables if name.endswith(SUFFIX))
 
 
 def of_duct(
-    walls: list[Geometry],
-    turbulent: Array,
-    aspect: Array,
-    flags: Array,
-    names: tuple[str, ...] | None,
+    walls: list[Geometry], turbulent: Array, aspect: Array, flags: Array, names: tuple[str, ...]
 ) -> dict[str, Array]:
-    if names is None or not is_asked(names):
-        return {}
     errors = np.max(np.broadcast_arrays(*map(_of_surface, walls)), axis=0)
     smooth = (errors == np.c_[list(SMOOTH)]).all(axis=0)
     laminar = np.where(smooth, LAMINAR, np.nan)
@@ -68,8 +67,8 @@ def of_duct(
 def of_layer(
     wall: Geometry, regime: dict[str, Any], flags: Array, names: tuple[str, ...]
 ) -> dict[str, Array]:
-    """`regime` has Clauser's `beta`, the `mach` number, and whether the layer is `laminar` throughout
-    or `transitional`."""
+    """`regime` has Clauser's `beta`, the `mach` number, and whether the layer is `laminar`
+    throughout or `transitional`."""
     errors, smooth = _of_surface(wall), wall.height.largest() == 0
     extra = np.fmin(GRADIENT * regime["beta"], STRONGEST_GRADIENT) ** 2
     extra = extra + TRANSITION**2 * regime["transitional"]

@@ -115,6 +115,7 @@ def pack_duct(
         "canopy_cells": 2 * resolution.canopy_cells,
         "profile_count": profiles,
         "drive": drive,
+        "drag_only": duct.fluid.prandtl is None,
         "isothermal": duct.heating == "temperature",
     }
     turbulent, friction = _estimate(duct, bore, drive, value, viscosity)
@@ -138,7 +139,7 @@ def pack_duct(
         start_friction=friction,
         tolerance=1e-11 if precision == "float64" else 1.5e-4,
     )
-    pack_closure(job, closure, duct.fluid.prandtl, any(one.sheltered for one in bore.geometries))
+    pack_closure(job, closure, duct.fluid._prandtl(), any(one.sheltered for one in bore.geometries))
     # The 1983 elements were calibrated with that report's outer length, and keep it.
     older = bore.has_older_elements or closure.elements == "1983"
     if corrected and not (older or closure._is_given("outer_length")):

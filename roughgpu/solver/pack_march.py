@@ -17,7 +17,7 @@ from roughgpu.cases.walls import Adiabatic, CooledWall, RadiatingWall, WallHeatF
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
 from roughgpu.core.track import NO_KNOTS, Track, all_jumps, all_knots, combine
-from roughgpu.core.variables import ALONG_THE_WALL
+from roughgpu.core.variables import ALONG_THE_WALL, THERMAL
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import FLOAT64_TOLERANCE, Resolution, wall_spacing
 from roughgpu.surfaces.base import Geometry, Model
@@ -39,6 +39,7 @@ class Request:
     profile_positions: Array
     relative: bool = False
     variables: tuple[str, ...] | None = None  # None for all
+    model_error: bool = False  # with the usual results, that of friction and of heat transfer
 
 
 class Stream:
@@ -46,7 +47,9 @@ class Stream:
 
     def __init__(self, flow: BoundaryLayer) -> None:
         self.flow = flow
-        self.density, self.viscosity, self.specific_heat = flow.fluid._state(flow.temperature)
+        self.density, self.viscosity, _ = flow.fluid._state(flow.temperature)
+        self.specific_heat = flow._specific_heat()
+        self.prandtl = np.ones(()) if flow._is_drag_only() else flow.fluid._prandtl()
         self.total_temperature = flow._total_temperature()
         self.velocity = Track.of(flow.velocity)
         self.radius = Track.of(flow.radius if isinstance(flow.radius, Along) else 1.0)
@@ -81,7 +84,7 @@ class Stream:
         return (self.total_temperature + self.wall_excess(x, speed)) / self.state(speed)[0]
 
     def approach_velocity(self) -> Array:
-        """The free stream's, ahead of a stagnation point; 0 for a wall that starts in the stream."""
+        """The free stream's, ahead of a stagnation point; 0 if the wall starts in the stream."""
         if not self.velocity.varies:
             return np.zeros(1)
         given, first, last = self.flow.reference_velocity, *self.velocity.knots[[0, -1]]
@@ -96,7 +99,7 @@ class Stream:
         if self.wall.varies:
             heating = np.minimum(heating, self.heating(flow._first_x(), speed))
         unit = 20 * self.state(speed)[2] / speed * heating * np.sqrt(np.sqrt(heating))
-        return wall_spacing(unit, flow.fluid.prandtl, geometry)
+        return wall_spacing(unit, self.prandtl, geometry)
 
 
 def is_general(flow: BoundaryLayer) -> bool:
@@ -117,7 +120,8 @@ def result_names(flow: BoundaryLayer, request: Request) -> list[str]:
         "centreline_velocity": flow.wake is None,
     }
     asked = ALONG_THE_WALL if request.variables is None else request.variables
-    return [name for name in layout.RESULTS if name in asked and not meaningless.get(name)]
+    names = [name for name in layout.RESULTS if name in asked and not meaningless.get(name)]
+    return [name for name in names if not (flow._is_drag_only() and THERMAL.search(name))]
 
 
 def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
@@ -156,6 +160,7 @@ def pack_march(
         "profile_count": len(request.profile_positions),
         "wall_flux": isinstance(flow.wall, WallHeatFlux | Adiabatic),
         "wall_balance": isinstance(flow.wall, CooledWall | RadiatingWall),
+        "drag_only": flow._is_drag_only(),
         "regrid": Regrid.AT_EVERY_JUMP if varies else Regrid(flow.wake is not None),
     }
     job.ask_for(result_names(flow, request))
@@ -195,7 +200,7 @@ def pack_march(
         job.put(start_momentum=flow.start.momentum_thickness)
         if flow.start.shape_factor is not None:
             job.put(start_shape_factor=flow.start.shape_factor)
-    pack_closure(job, flow.closure, fluid.prandtl, geometry.sheltered)
+    pack_closure(job, flow.closure, stream.prandtl, geometry.sheltered)
     pack_surface(job, geometry)
     _pack_transition(job, flow, stream)
     _pack_knots(job, geometry.patches)

@@ -31,7 +31,7 @@ def of_surface(geometry: Geometry, closure: Closure, reynolds: Array) -> Raised:
 
 def of_fluid(fluid: Any, total_temperature: Any, turbulent: Any) -> Raised:
     cold = isinstance(fluid, IdealGas) and total_temperature < COLDEST_GAS
-    return {OutsideRange.UNVALIDATED_FLUID: (fluid.prandtl < LEAST_PRANDTL) & turbulent | cold}
+    return {OutsideRange.UNVALIDATED_FLUID: (fluid._prandtl() < LEAST_PRANDTL) & turbulent | cold}
 
 
 def flags(count: int, *groups: Raised) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from roughgpu.solver.pack_march import Request
 from roughgpu.solver.resolution import Resolution
 
 TOTALS = ("profile_drag", "friction_drag", "heat_load")
+ERRORS = dict(zip(TOTALS, ("cf_model_error", "cf_model_error", "stanton_model_error"), strict=True))
 USUAL = ("cf", "stanton", "heat_flux", "wall_temperature", "momentum_thickness", "shape_factor",
          "separation", "transition_onset")  # fmt: skip
 WAKE = ("last_momentum_thickness", "last_shape_factor", "last_edge_velocity")
@@ -32,36 +34,33 @@ def solve_sections(
 ) -> xr.Dataset:
     if len(request.profile_positions):
         raise InputError("A section gives no profiles. Solve one side as a BoundaryLayer.")
-    names = request.variables or (*TOTALS, *(f"{side}_{name}" for side in SIDES for name in USUAL))
+    names = request.variables
+    if names is None:
+        names = (*TOTALS, *(f"{side}_{name}" for side in SIDES for name in USUAL))
+        names += tuple(f"{name}_model_error" for name in ERRORS if request.model_error)
     variables: Variables = {}
-    sides, totals = [], dict[str, Any]()
+    sides, totals = [], defaultdict[str, Any](float)
     for side, flow in section._sides().items():
         own = [name.removeprefix(f"{side}_") for name in names if name.startswith(side)]
-        asked = (*own, *TOTALS[1:], "cf_model_error", "stanton_model_error", *WAKE)
-        result = solve_boundary_layers(
-            flow, dataclasses.replace(request, variables=asked), resolution, precision, backend
-        )
+        needed = (*TOTALS[1:], *ERRORS.values(), *WAKE)
+        asked = dataclasses.replace(request, variables=(*own, *needed))
+        sides.append(result := solve_boundary_layers(flow, asked, resolution, precision, backend))
         variables |= {
-            f"{side}_{name}": (result[name].dims, result[name].data)
+            f"{side}_{name}": (tuple(map(str, result[name].dims)), result[name].data)
             for name in own
             if name in result
         }
-        found = {name: backend.to_host(result[name].data) for name in (*TOTALS[1:], *asked[-5:])}
+        found = {name: backend.to_host(result[name].data) for name in needed if name in result}
         found["profile_drag"] = _squire_young(found, section)
-        sides.append(result)
-        for name, error in zip(TOTALS, ("cf", "cf", "stanton"), strict=True):
-            totals[name] = totals.get(name, 0) + found[name]
+        for name in found.keys() & TOTALS:
+            totals[name] += found[name]
             # The two sides' errors are taken to go together.
-            key = f"{name}_model_error"
-            totals[key] = totals.get(key, 0) + found[name] * found[f"{error}_model_error"]
-    with np.errstate(all="ignore"):
-        totals |= {
-            f"{name}_model_error": totals[f"{name}_model_error"] / totals[name] for name in TOTALS
-        }
+            totals[f"{name}_model_error"] += found[name] * found[ERRORS[name]]
+    for name in totals.keys() & TOTALS:
+        with np.errstate(all="ignore"):
+            totals[f"{name}_model_error"] /= totals[name]
     variables |= {
-        name: (("case",), backend.to_device(values.astype(precision)))
-        for name, values in totals.items()
-        if name in names
+        name: (("case",), backend.kept(totals[name], precision)) for name in names if name in totals
     }
     flags = sides[0]["outside_range"].values | sides[1]["outside_range"].values
     status = np.maximum(*(_status(one) for one in sides))

@@ -14,8 +14,7 @@ from roughgpu.core.checks import as_array, as_seeds, check_range, common_count, 
 from roughgpu.core.counters import standard_normals
 from roughgpu.core.errors import InputError, choose
 from roughgpu.surfaces.base import DRAG_POWER, HEAT_POWER, LEVELS, Shape, Surface
-from roughgpu.surfaces.sections import section
-from roughgpu.surfaces.sections import LEVEL_SHARES, sums
+from roughgpu.surfaces.sections import LEVEL_SHARES, section, sums
 from roughgpu.surfaces.sliced import Irregular, Slices
 
 # Each shape's outline, and its height over its diameter where that is fixed.

@@ -91,13 +91,13 @@ class SandGrain(Surface):
 class RoughnessFunction(Surface):
     """A surface known by its own dU+, and perhaps dT+, at rising `k_plus` on this `height`.
 
-    Below the table the shifts fall in proportion to k+, and above it the wall is fully rough. Without
-    `temperature_shift`, heat follows the sand that has the same dU+.
+    Below the table the shifts fall in proportion to k+, and above it the wall is fully rough.
+    Without `temperature_shift`, heat follows the sand that has the same dU+.
     """
 
     height: Quantity = number("m", "not negative", along=True, kw_only=False)
-    k_plus: Any
-    velocity_shift: Any
+    k_plus: Any  # type: ignore[misc]  # `number` gives no default
+    velocity_shift: Any  # type: ignore[misc]
     temperature_shift: Any = None
 
     def _check(self) -> None:

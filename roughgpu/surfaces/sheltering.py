@@ -33,7 +33,7 @@ def view(heights: Array, steps: tuple[float, float], periodic: bool = False) -> 
     lines = np.arange(0, heights.shape[1], 1 + heights.size // MOST_POINTS)
     sides = [np.clip(lines + side, 0, heights.shape[1] - 1) for side in (-1, 1)]
     fall = WAKE_SLOPE * steps[0] * np.arange(len(heights) * (1 + periodic))[:, None]
-    reach = (np.nanmax(heights) - np.nanmin(heights)) / (WAKE_SLOPE * steps[0])
+    reach = float(np.nanmax(heights) - np.nanmin(heights)) / (WAKE_SLOPE * steps[0])
     run_in = len(heights) - 1 if periodic else int(min(reach, len(heights) / 4))
 
     def envelope(columns: Array) -> Array:

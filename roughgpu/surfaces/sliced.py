@@ -35,7 +35,8 @@ class Slices(Surface):
 
     crest: Array  # (case,)
     tables: Array  # (case, 3, LEVELS), as in Geometry.sections
-    # The maps behind the tables, each case's place among them, and the factor on that map's heights.
+    # The maps behind the tables, each case's place among them, and the factor on that map's
+    # heights.
     maps: tuple[Map, ...] = ()
     source: Array = field(default_factory=lambda: np.zeros(1, int))
     stretch: Array = field(default_factory=lambda: np.ones(1))
@@ -91,6 +92,9 @@ class Irregular(Surface):
     @cached_property
     def _slices(self) -> Slices:
         return self._slice()
+
+    def _derive(self, changed: str) -> None:
+        vars(self).pop("_slices", None)
 
     def _geometry(self) -> Geometry:
         return self._slices._geometry()

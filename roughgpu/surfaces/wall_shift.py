@@ -1,7 +1,7 @@
 """Tables that make a shifted mixing length follow any roughness function.
 
-With l = kappa (y + shift) damped as on a smooth wall, the profile is a piece of the smooth one, U_s.
-Far from the wall it is lower by U_s(shift+), so shift+ is the inverse of U_s at the given dU+.
+With l = kappa (y + shift) damped as on a smooth wall, the profile is a piece of the smooth one,
+U_s. Far from the wall it is lower by U_s(shift+), so shift+ is the inverse of U_s at the given dU+.
 """
 
 from __future__ import annotations

@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 import roughgpu as rg
 from roughgpu.analysis import correlations, superposition
-from roughgpu.validation.comparison import OWN_DATA, Air, Comparison, columns, fine
+from roughgpu.validation.comparison import (
+    ARRAYS,
+    OWN_DATA,
+    SAND,
+    Air,
+    Comparison,
+    columns,
+    fine,
+    trusted,
+)
 
 ELEMENTS = "discrete elements"
 INCH = 0.0254
+SANDS = {"nikuradse": "sand", "cebeci-chang": "Cebeci-Chang", "han": "Han"}
+# Awad's sand in metres; in inches, his smooth approach, and the displacement thicknesses of case IA
+# from its second station on.
+AWAD_SAND, AWAD_APPROACH = 1.59e-3, 10.25
+AWAD_DISPLACEMENTS = (0.0915, 0.104, 0.1237, 0.1341, 0.1517, 0.1587, 0.165, 0.185, 0.185)
 # Han's Table 2: u_tau / U at each Re_x, for U k / nu of 0, 1,000 and 2,000.
 HAN_TABLE = {
     1e6: (0.0415, 0.0526, 0.0562),
@@ -36,6 +51,7 @@ def reference() -> Iterator[Comparison]:
             np.diag(result[name]),
             ("largest", 0.01),
             "a few tenths of 1 %",
+            series=np.nan,
         )
 
 
@@ -60,6 +76,11 @@ def mississippi() -> Iterator[Comparison]:
             fitted,
             axis="U (m/s)",
         )
+        yield Comparison(
+            f"Hemispheres {ratio} diameters apart, about +{gain:.0%}", ELEMENTS, "St", speeds,
+            np.full(4, 1 + gain), 1 + found, None, "", fitted, series=None,
+            **trusted(ARRAYS, Air().plate(length=2.4, velocity=speeds, surface=surface), "stanton"),
+        )  # fmt: skip
     formula = correlations.smooth_stanton(reynolds=58 * x / Air().viscosity, prandtl=0.71)
     yield Comparison(
         "Smooth St, 1990 paper's eq. 24",
@@ -99,6 +120,17 @@ def mississippi() -> Iterator[Comparison]:
         np.full(len(x), 1.1),
         (flux / even)[0],
     )
+    fast, slow = (
+        fine(
+            Air().plate(length=2.4, velocity=speed, surface=surface),
+            [1.5e6 * Air().viscosity / speed],
+        )
+        for speed in (67.0, 12.0)
+    )
+    yield Comparison(
+        "Hemispheres at Re_x = 1.5 million", ELEMENTS, "St at 67 over St at 12 m/s", np.ones(1),
+        np.array([1.2]), fast.stanton.values[0] / slow.stanton.values[0],
+    )  # fmt: skip
     packed = fine(
         Air().plate(length=2.4, velocity=58.0, surface=rg.PackedSpheres(diameter=1.27e-3)), x
     )
@@ -136,6 +168,7 @@ def han_table() -> Iterator[Comparison]:
         np.sqrt(first.cf.values.T.ravel() / 2),
         ("largest", 0.05),
         axis="Re_x",
+        series=np.tile(heights, 3),
     )
     cf, rough = first.cf.values[1:].ravel(), np.tile(list(HAN_TABLE), 2)
     plus = np.sqrt(cf / 2) * np.repeat([1000, 2000], 3)
@@ -153,33 +186,65 @@ def han_table() -> Iterator[Comparison]:
             None,
             "",
             "yes" if number == 2 else "no",
+            series=None,
             axis="Re_x",
         )
 
 
+def _sand(model: str, height: float) -> rg.SandGrain:
+    return rg.SandGrain(height=height, model=model)
+
+
 def awad() -> Iterator[Comparison]:
-    data = columns(OWN_DATA / "awad_case_ia.csv")
-    x, theta = data["x_in"] * INCH, data["momentum_thickness_in"] * INCH
-    chosen = np.isin(data["x_in"], (11.5, 22.75))
-    for model, name in (("cebeci-chang", "Cebeci-Chang"), ("han", "Han")):
+    cold, hot = (columns(OWN_DATA / f"awad_case_{name}.csv") for name in ("ia", "ib"))
+    x, theta = cold["x_in"] * INCH, cold["momentum_thickness_in"] * INCH
+    for model, name in SANDS.items():
         cases = Air().plate(
             length=x[-1],
             velocity=30.0,
-            surface=rg.SandGrain(height=1.59e-3, model=model),
+            surface=_sand(model, AWAD_SAND),
             start=rg.Start(x[0], theta[0]),
         )
-        found = fine(cases, x).momentum_thickness.values[0]
+        found = fine(cases, x[1:]).isel(case=0)
         yield Comparison(
-            "Awad, case IA, at 11.5 and 22.75 in",
-            name,
-            "θ",
-            x[chosen],
-            theta[chosen],
-            found[chosen],
-            ("largest", 0.05),
-            "",
-            "ks",
-        )
+            "Awad, case IA", name, "θ", x[1:], theta[1:], found.momentum_thickness.values,
+            ("mean", 0.05), "", "ks", **(trusted(SAND, cases, "cf") if name == "sand" else {}),
+        )  # fmt: skip
         yield Comparison(
-            "Awad, case IA, all stations", name, "θ", x[1:], theta[1:], found[1:], None, "", "ks"
-        )
+            "Awad, case IA", name, "δ*", x[1:], INCH * np.array(AWAD_DISPLACEMENTS),
+            found.displacement_thickness.values, None, "", "ks",
+        )  # fmt: skip
+    # Roughness and heating begin together, behind a smooth wall.
+    x, steps = (AWAD_APPROACH + hot["x_in"]) * INCH, [0, AWAD_APPROACH * INCH]
+    cases = rg.BoundaryLayer(
+        length=x[-1],
+        velocity=30.0,
+        temperature=293.0,
+        fluid=rg.Air(),
+        surface=rg.SandGrain(height=rg.Along(steps, [0, AWAD_SAND], "steps")),
+        wall=rg.WallTemperature(rg.Along(steps, [293.4, 1.2 * 293.0], "steps")),
+    )
+    found = fine(cases, x).isel(case=0)
+    yield Comparison(
+        "Awad, case IB", "sand", "Δ₂", x, hot["enthalpy_thickness_in"] * INCH,
+        found.enthalpy_thickness.values, None, "9 %", "ks", **trusted(SAND, cases, "stanton"),
+    )  # fmt: skip
+    analogy = (2 * found.stanton / found.cf).values
+    yield Comparison(
+        "Awad, case IB", "sand", "2 St / Cf", x, np.full(len(x), 0.79), analogy, series=None
+    )
+
+
+def sand_plates(folder: Path) -> Iterator[Comparison]:
+    every = columns(folder / "rough_plates.csv")
+    for name in dict.fromkeys(every["case"]):
+        data = every[every["case"] == name]
+        x, air = data["x_m"], Air(data["nu_m2_s"][0])
+        for model, label in SANDS.items():
+            surface = _sand(model, data["ks_m"][0])
+            cases = air.plate(length=x[-1], velocity=data["U_m_s"][0], surface=surface)
+            yield Comparison(
+                str(name), label, "Cf", x, data["cf"], fine(cases, x).cf.values[0], None,
+                "origin unknown", "perhaps ks",
+                **(trusted(SAND, cases, "cf", name != "Blanchard") if label == "sand" else {}),
+            )  # fmt: skip

@@ -10,12 +10,19 @@ import numpy as np
 import roughgpu as rg
 from roughgpu.core.arrays import Array
 from roughgpu.study.results.calibration import fit
-from roughgpu.surfaces.sections import section, sliced
-from roughgpu.surfaces.sections import LEVEL_SHARES, sums
+from roughgpu.surfaces.sections import LEVEL_SHARES, section, sliced, sums
 from roughgpu.surfaces.sliced import Slices
-from roughgpu.validation.comparison import OWN_DATA, Comparison, columns
+from roughgpu.validation.comparison import ARRAYS, OWN_DATA, Comparison, columns, trusted
 
 WIDTH = 0.17
+STEP = 1e-4
+# The 1983 report's Table A-1: each plate's corrected sand height over its elements' height.
+SAND_HEIGHTS = {
+    "XII": 0.120, "III": 0.410, "I": 2.43, "II": 2.59, "V": 0.378, "VI": 0.430, "IV": 2.47,
+    "XIII": 0.018, "XIV": 0.034, "XV": 0.278, "XIX": 0.953, "XXIII": 0.046, "XXIV": 0.122, "XXV": 0.471,
+}  # fmt: skip
+# These are only transitionally rough.
+TRANSITIONAL = ("XIII", "XIV", "XXIII")
 # Each parameter's published value and bounds. The drag coefficient is that at Re_d = 1,000.
 PARAMETERS = {
     "drag": (1.0, 0.1, 5),
@@ -70,7 +77,7 @@ class Runs:
         self.bluffness = self.frontal / [cut.blocked.max() for cut in slices]
         self.gap = data["mean_gap_m"] + self.melted
 
-    def published(self, drive: str) -> Array:
+    def published(self, drive: str, elements: str = "1983") -> Array:
         """Cf on the measured maximum velocity."""
         given = self.data[
             "u_max_m_s" if drive == "max_velocity" else "kinematic_pressure_gradient_m_s2"
@@ -80,7 +87,7 @@ class Runs:
             self.surfaces, self.gap, self.viscosity, given, strict=True
         ):
             result = rg.solve(
-                _channel(surface, gap, viscosity, **{drive: value}), accuracy="fine"
+                _channel(surface, gap, viscosity, elements, **{drive: value}), accuracy="fine"
             ).isel(case=0)
             found.append(
                 float(
@@ -128,7 +135,16 @@ class Runs:
         def residuals(trials: Array) -> Array:
             return np.log(self.varied(names, trials) / self.data["cf_measured"])[:, used]
 
-        return fit(residuals, np.where(first == 0, 0.5, first), np.transpose(bounds)).values
+        def jacobian(point: Array) -> Array:
+            above, below = (residuals(point + step * np.eye(len(point))) for step in (STEP, -STEP))
+            return (above - below).T / (2 * STEP)
+
+        return fit(
+            lambda point: residuals(point[None])[0],
+            jacobian,
+            np.where(first == 0, 0.5, first),
+            np.transpose(bounds),
+        ).values
 
     def left_out(self, names: tuple[str, ...]) -> Array:
         """Each plate's runs, predicted by a fit to the other plates."""
@@ -139,13 +155,14 @@ class Runs:
         return predicted
 
 
-def _channel(surface: Any, gap: Any, viscosity: Any, **more: Any) -> Any:
+def _channel(surface: Any, gap: Any, viscosity: Any, elements: str = "1983", **more: Any) -> Any:
+    more.setdefault("closure", rg.Closure(elements=elements))
     fluid = rg.Fluid(density=1.0, viscosity=viscosity, specific_heat=1.0, prandtl=7.0)
     return rg.Channel(gap=gap, width=WIDTH, fluid=fluid, surface=surface, **more)
 
 
 def _compared(
-    runs: Runs, model: str, predicted: Array, target: float | None, calibrated: str
+    runs: Runs, model: str, predicted: Array, target: float | None, calibrated: str, **more: Any
 ) -> Comparison:
     bound = None if target is None else ("mean", target)
     return Comparison(
@@ -159,6 +176,7 @@ def _compared(
         "10 %",
         calibrated,
         axis="frontal over plan area",
+        **{"series": None} | more,
     )
 
 
@@ -174,9 +192,31 @@ def as_published() -> Iterator[Comparison]:
         0.085,
         "yes",
     )
+    example = _channel(runs.surfaces[0], runs.gap[0], runs.viscosity[0], max_velocity=3.0)
+    held_out = np.isin(runs.data["plate"], list(SAND_HEIGHTS)[1::2])
     yield _compared(
-        runs, "elements, maximum velocity matched", runs.published("max_velocity"), 0.13, "yes"
-    )
+        runs, "elements, maximum velocity matched", runs.published("max_velocity"), 0.13, "yes",
+        series=np.nan, **trusted(ARRAYS, example, "cf", held_out),
+    )  # fmt: skip
+    found = runs.published("max_velocity", "sheltered")
+    yield _compared(runs, "sheltered, maximum velocity matched", found, 0.06, "yes", series=np.nan)
+
+
+def sand_heights() -> Iterator[Comparison]:
+    runs = Runs()
+    plates, first = np.unique(runs.data["plate"], return_index=True)
+    measured = np.array([SAND_HEIGHTS[plate] for plate in plates])
+    crests = np.where(runs.data["shape"] == "packed_sphere", runs.data["diameter_m"], runs.height)
+    for elements, model in (("1983", "1983 elements"), ("sheltered", "sheltered")):
+        closure = rg.Closure(elements=elements)
+        found = [rg.equivalent_sand_height(runs.surfaces[one], closure=closure)[0] for one in first]
+        ratios, rough = np.array(found) / crests[first], ~np.isin(plates, TRANSITIONAL)
+        for name, own in (("14 plates", slice(None)), ("11 fully rough plates", rough)):
+            yield Comparison(
+                f"Table A-1, {name}", model, "ks / k", runs.frontal[first][own], measured[own],
+                ratios[own], ("mean", 0.1) if elements == "sheltered" else None, "", "on their Cf",
+                axis="frontal over plan area", series=np.nan if own is not rough else None,
+            )  # fmt: skip
 
 
 def refitted() -> Iterator[Comparison]:

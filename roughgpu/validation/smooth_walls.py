@@ -14,23 +14,36 @@ from scipy import integrate
 import roughgpu as rg
 from roughgpu.core.arrays import Array
 from roughgpu.core.track import Track
-from roughgpu.validation.comparison import Air, Comparison, columns, fine
+from roughgpu.validation.comparison import (
+    GRADIENTS,
+    OWN_DATA,
+    SMOOTH,
+    Air,
+    Comparison,
+    columns,
+    fine,
+    trusted,
+)
 
 DAMPING = {
-    "constant": "mixing length",
-    "cebeci": "Cebeci's A+",
-    "kays-moffat": "Kays and Moffat's A+",
+    "cebeci": "mixing length",
+    "constant": "constant A⁺",
+    "kays-moffat": "Kays and Moffat's A⁺",
 }
+# These flows set the model error in a gradient.
+SETTING = ("Stanford 1100", "Stanford 2200", "Andersen, suction")
 # Metres for each unit of x, of thickness, and of the root of viscosity times time.
 STANFORD_UNITS = {
     "1100": (1, 0.01, 0.01),
+    "1200": (1, 0.01, 0.01),
     "1300": (1, 0.01, 0.01),
     "2200": (0.3048, 0.0254, 0.3048),
 }
 
 
 def flat_plates(folder: Path) -> Iterator[Comparison]:
-    result = fine(Air().plate(length=8.0, velocity=33.0), np.geomspace(0.05, 8, 200)).isel(case=0)
+    plate = Air().plate(length=8.0, velocity=33.0)
+    result = fine(plate, np.geomspace(0.05, 8, 200)).isel(case=0)
     wieghardt, dns = columns(folder / "wieghardt.csv"), columns(folder / "schlatter_orlu.csv")
     for name, data, cf in (
         ("Wieghardt", wieghardt, "Cf"),
@@ -42,14 +55,47 @@ def flat_plates(folder: Path) -> Iterator[Comparison]:
         )
         yield Comparison(
             name,
-            DAMPING["constant"],
+            DAMPING["cebeci"],
             "Cf",
             data["Re_theta"],
             data[cf],
             predicted,
             ("largest", 0.05),
             axis="Re_θ",
+            **trusted(SMOOTH, plate, "cf", name != "Wieghardt"),
         )
+
+
+def scalars() -> Iterator[Comparison]:
+    data = columns(OWN_DATA / "kth_scalars.csv")
+    plate = Air(prandtl=data["Pr"]).plate(length=1.0, velocity=10.0)
+    result = fine(plate, np.geomspace(0.05, 1, 100))
+    reynolds = result.momentum_thickness.values * 10 / Air().viscosity
+    for quantity, name, own in (("Cf", "cf", data["Pr"] == 1), ("St", "stanton", data["Pr"] > 0)):
+        rows = zip(data["Re_theta"], reynolds, result[name].values, strict=True)
+        found = np.array([np.interp(*row) for row in rows])
+        yield Comparison(
+            "Balasubramanian and others, DNS", DAMPING["cebeci"], quantity, data["Re_theta"][own],
+            data[name][own], found[own], axis="Re_θ", series=data["Pr"][own],
+            **trusted(SMOOTH, plate._take(np.flatnonzero(own)), name),
+        )  # fmt: skip
+
+
+def nasa_plate() -> Iterator[Comparison]:
+    data = columns(OWN_DATA / "tmr_flat_plate.csv")
+    data, speed = data[data["x_m"] >= 0.2], 0.2 * np.sqrt(1.4 * 287.05 * 300)
+    density = 5e6 * rg.Air()._state(300.0)[1] / speed
+    cases = rg.BoundaryLayer(
+        length=2.0,
+        velocity=speed,
+        temperature=300.0,
+        fluid=rg.Air(pressure=density * 287.05 * 300),
+        closure=rg.Closure(turbulence="spalart-allmaras"),
+    )
+    yield Comparison(
+        "NASA's plate", "Spalart-Allmaras", "Cf", data["x_m"], data["cf_SA"],
+        fine(cases, data["x_m"]).cf.values[0], ("largest", 0.015), "computed",
+    )  # fmt: skip
 
 
 def _imbalance(edge: Any, stations: list[Array]) -> tuple[float, Any]:
@@ -82,28 +128,22 @@ def _from_first_station(
         "start": rg.Start(x[0], theta[0], shape[0]),
         "blowing": blowing,
     }
+    own = f"{100 * imbalance:.0f} % off the momentum integral" if blowing is None else ""
     for law, model in DAMPING.items():
-        result = fine(air.plate(**given, closure=rg.Closure(damping_law=law)), x[1:]).isel(case=0)
-        fitted = "yes" if law == "kays-moffat" and blowing is not None else "no"
-        own = (
-            f"{imbalance:.1%} off the momentum integral".replace("%", " %")
-            if blowing is None
-            else ""
-        )
+        cases = air.plate(**given, closure=rg.Closure(damping_law=law))
+        result, default = fine(cases, x[1:]).isel(case=0), law == "cebeci"
+        # Where the layer has separated, the model's Cf counts as zero.
         yield Comparison(
-            name, model, "Cf", x[1:], cf[1:], result.cf.values, ("mean", 0.10), "", fitted
-        )
-        yield Comparison(
-            name,
-            model,
-            "θ",
-            x[1:],
-            theta[1:],
-            result.momentum_thickness.values,
-            ("mean", 0.10),
-            own,
-            fitted,
-        )
+            name, model, "Cf", x[1:], cf[1:], result.cf.fillna(0).values,
+            ("mean", 0.10) if default else None, "",
+            "yes" if law == "kays-moffat" and blowing is not None else "no",
+            **(trusted(GRADIENTS, cases, "cf", name not in SETTING) if default else {}),
+        )  # fmt: skip
+        if default:
+            found = result.momentum_thickness.values
+            yield Comparison(
+                name, model, "θ", x[1:], theta[1:], found, ("mean", 0.10), own, series=None
+            )
     if blowing is None:
         found = fine(air.plate(**given, radius=width), x[1:]).cf.values[0]
         yield Comparison(
@@ -116,6 +156,7 @@ def _from_first_station(
             None,
             "",
             "spreading",
+            series=None,
         )
 
 
@@ -206,10 +247,15 @@ def compressible(folder: Path) -> Iterator[Comparison]:
             )
             yield Comparison(
                 f"Zhang, Duan and Choudhari, DNS at Mach {given['Minf']:g}",
-                DAMPING["constant"],
+                DAMPING["cebeci"],
                 quantity,
                 place,
                 np.array([measured]),
                 predicted,
                 ("largest", 0.10),
+                **(
+                    trusted(SMOOTH, cases, "stanton" if name != "cf" else name)
+                    if name != "wall_temperature"
+                    else {}
+                ),
             )

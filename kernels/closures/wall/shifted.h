@@ -10,11 +10,12 @@ struct WallLaw<SHIFTED> : VanDriest {
     constexpr Scalar PER_LOG = (SHIFT_POINTS - 1) / (HIGHEST_LOG_PLUS - LOWEST_LOG_PLUS);
     Real log_height = logarithm(maximum(wall.height_plus(), 1e-6));
     Real place = (clamp(log_height, LOWEST_LOG_PLUS, HIGHEST_LOG_PLUS) - LOWEST_LOG_PLUS) * PER_LOG;
-    Sloped share = batch.between(SECTIONS + wall.side, 0, SHIFT_POINTS, place);
+    Sloped share = batch.smoothly(SECTIONS + wall.side, 0, SHIFT_POINTS, place);
     shift = wall.sand_height * share.value;
     shift_slope = wall.sand_height * share.slope * PER_LOG;
-    wall_resistance = batch.between(SECTIONS + wall.side, SHIFT_POINTS, SHIFT_POINTS, place).value /
-                      (wall.friction_velocity() * wall.properties.density);
+    wall_resistance =
+        batch.smoothly(SECTIONS + wall.side, SHIFT_POINTS, SHIFT_POINTS, place).value /
+        (wall.friction_velocity() * wall.properties.density);
   }
 
   INLINE Length length(Real y, Real, const Properties& local) const {

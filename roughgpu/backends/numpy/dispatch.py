@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from roughgpu.backends.job import Job
+from roughgpu.backends.job import TANGENT, Job
 from roughgpu.backends.layout import Kernel
 from roughgpu.backends.numpy import closures, duct, march
 from roughgpu.backends.numpy.newton import solve_banded
@@ -13,6 +15,8 @@ from roughgpu.core.arrays import Array
 
 # Nodes times cases at a time: enough to hide Python's overhead, and few enough for the cache.
 BLOCK_VALUES = 2**13
+# This back end has no dual numbers. It takes a central difference over this share of the input.
+DIFFERENCE = 1e-3
 
 
 def _tridiagonal(job: Job) -> Array:
@@ -35,7 +39,25 @@ KERNELS = {
 }
 
 
+def _differenced(job: Job) -> Array:
+    def moved(step: float) -> Array:
+        fields = {
+            name: replace(track, values=track.values + step * job.rows(name + TANGENT))
+            if name + TANGENT in job.fields
+            else track
+            for name, track in job.fields.items()
+        }
+        plain = job.variant._replace(dual=False, precision="float64")
+        return run(replace(job, variant=plain, fields=fields))
+
+    above, below = moved(DIFFERENCE), moved(-DIFFERENCE)
+    with np.errstate(all="ignore"):
+        return np.vstack([(above + below) / 2, (above - below) / (2 * DIFFERENCE)])
+
+
 def run(job: Job) -> Array:
+    if job.variant.dual:
+        return _differenced(job)
     outputs = np.empty((job.output_rows, job.cases), job.variant.precision)
     size = max(64, BLOCK_VALUES // job.options["nodes"])
     # A failing case holds meaningless numbers until it gets its status.

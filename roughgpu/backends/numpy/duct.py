@@ -129,8 +129,8 @@ def _temperature(at: State, side: State, sinks: Array, flux: Any) -> Array:
 
 
 def _heat(walls: list[State], sides: list[State]) -> tuple[list[Array], list[Any]]:
-    """Each wall's temperatures and heat flux. Between isothermal walls the fluid warms in proportion
-    to its temperature, and the fluxes are those that make the two profiles meet."""
+    """Each wall's temperatures and heat flux. Between isothermal walls the fluid warms in
+    proportion to its temperature, and the fluxes are those that make the two profiles meet."""
     falls: list[Any] = [1.0] * len(walls)
     for _ in range(ISOTHERMAL_PASSES if walls[0].isothermal else 1):
         flows = [fall * side.u * side.volume for fall, side in zip(falls, sides, strict=True)]

@@ -156,7 +156,7 @@ def _across_resistance(at: State, local: State) -> tuple[Array, Array]:
 
 
 def _balanced(at: State, flux_at: Callable[[Array], Array]) -> Array:
-    """The wall's t at which the fluid takes what the coolant or the surroundings give, by bisection."""
+    """By bisection, the wall's t at which the fluid takes the heat from behind it."""
     intercept = flux_at(0 * at.wall)
     slope, behind = flux_at(0 * at.wall + 1) - intercept, at.wall + at.total_temperature
     low, high = np.sort([at.wall, -intercept / slope], axis=0)
@@ -191,6 +191,8 @@ def _heat(at: State) -> dict[str, Array]:
     unheated = np.zeros_like(at.u), np.zeros((3, at.u.shape[-1]))
 
     def heated(wall: Array) -> tuple[Array, Array]:
+        if at.drag_only:
+            return unheated
         return correction(
             functools.partial(energy, at.plus(wall=wall), local), *unheated, 1, step=1.0
         )

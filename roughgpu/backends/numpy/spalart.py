@@ -1,4 +1,5 @@
-"""The terms of Spalart and Allmaras's model, as kernels/closures/wall/spalart_allmaras.h states them."""
+"""The terms of Spalart and Allmaras's model, as kernels/closures/wall/spalart_allmaras.h states
+them."""
 
 from __future__ import annotations
 

@@ -117,7 +117,7 @@ def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> A
     missed = (ratio > LARGEST_ERROR_RATIO) & (now.step > 2 * now.shortest) & (now.first_order == 0)
     accepted = converged & ~missed
     if job.options.get("predict_onset") or job.options.get("graded_onset"):
-        accepted = transition.find_onset(job, now, at, accepted)
+        accepted = transition.find_onset(job, now, at, coarse, accepted)
 
     patch = np.where(now.origin > at.start, clearance / (CLEARANCE * run), 1)
     promised = np.where(accepted, ramp(attached, 0.5, 1) * ramp(progress * patch, 0.5, 1), 0)

@@ -51,7 +51,12 @@ def _crest_reynolds(at: State) -> Array:
     return density * u * at.crest / (at.nu * viscosity)
 
 
-def _criteria(job: Job, now: State, at: State) -> State:
+def _kinematic_shape(at: State) -> Array:
+    deficit = (1 - at.u) * at.volume
+    return (total(deficit) / total(deficit * at.u))[0]
+
+
+def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     """The measure that reaches 1 at onset, N with its rate, and the zone that would follow."""
     ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
     reynolds, crests = at.momentum / at.nu, _crest_reynolds(at)
@@ -59,11 +64,14 @@ def _criteria(job: Job, now: State, at: State) -> State:
     local, switch = job.sample("turbulence", at.x), crests / at.critical_roughness
     if not (graded := job.options.get("graded_onset")):
         measure = np.fmax(reynolds / _abu_ghannam_shaw(thwaites, 100 * local), switch)
-        return State(measure=measure, amplification=0 * at.x, rate=0 * at.x, zone=at.x)
+        return State(measure=measure, amplification=0 * at.x, rate=0 * at.x, zone=at.x, error=0)
     inlet, local = layout.INLET_WEIGHT * job.number("turbulence"), (1 - layout.INLET_WEIGHT) * local
-    deficit = (1 - at.u) * at.volume
-    rate = _amplification_rate((total(deficit) / total(deficit * at.u))[0], reynolds) / at.momentum
-    amplification = now.amplification + now.step * (now.rate + rate) / 2
+    shape = _kinematic_shape(at)  # the rate magnifies its error, so Richardson's rule removes that
+    error = np.where(np.isfinite(coarse.stress), _kinematic_shape(coarse) / shape - 1, 0) / 3
+    rate = _amplification_rate(shape * (1 - error), reynolds) / at.momentum
+    # N grows as the root of x on a plate, so the trapezoid rule works in that.
+    root, before = np.sqrt([at.x, np.fmax(at.x - now.step, 0)])
+    amplification = now.amplification + (root - before) * (before * now.rate + root * rate)
     critical = np.clip(-8.43 - 2.4 * np.log(inlet + local), 2, layout.QUIETEST_N) - layout.N_AHEAD
     first, last = (
         np.log1p((one / layout.FIRST_ROUGHNESS) ** 2) for one in (crests, at.critical_roughness)
@@ -80,15 +88,20 @@ def _criteria(job: Job, now: State, at: State) -> State:
     z = np.clip(thwaites, 0, 0.1)
     narasimha = 55.7 * reynolds**1.5 * at.nu * np.exp(5 * z / np.sqrt(z + 0.002))
     zone = 1 / np.hypot(1 / narasimha, quiet * rate / layout.N_ACROSS)
+    moved = layout.WAVE_GAIN * abs(error) * quiet / np.fmax(at.x * rate / amplification, 0.5)
     return State(
-        measure=np.fmax(measure, switch), amplification=amplification, rate=rate, zone=zone
+        measure=np.fmax(measure, switch),
+        amplification=amplification,
+        rate=rate,
+        zone=zone,
+        error=moved * (amplification > 0),
     )
 
 
-def find_onset(job: Job, now: State, at: State, accepted: Array) -> Array:
+def find_onset(job: Job, now: State, at: State, coarse: State, accepted: Array) -> Array:
     """A step past the onset, or past the start of a bubble, is taken again, up to where the secant
     puts it."""
-    found, open_ = _criteria(job, now, at), now.onset >= layout.HUGE_NUMBER
+    found, open_ = _criteria(job, now, at, coarse), now.onset >= layout.HUGE_NUMBER
     shear = at.stress * at.momentum / (at.nu * layer.properties(at, 0.0, at.t[0])[1])
     may_part = (now.bubble == 0) & (spots(now, at.x) < layout.TURBULENT_SPOTS)
     may_part &= ((at.acceleration < 0) | (at.blowing > 0)) & bool(job.options.get("graded_onset"))
@@ -107,6 +120,7 @@ def find_onset(job: Job, now: State, at: State, accepted: Array) -> Array:
     zone = np.where(parts, layout.BUBBLE_ZONE * at.momentum, np.where(given > 0, given, found.zone))
     now.earlier_spots = np.where(parts, spots(now, at.x), now.earlier_spots)
     now.onset, now.zone = np.where(here, at.x, now.onset), np.where(here, zone, now.zone)
+    now.grid_error = np.fmax(now.grid_error, np.where(here & ~parts, found.error, 0))
     now.first_onset, now.bubble = np.fmin(now.first_onset, now.onset), now.bubble + parts
     now.measure = np.where(accepted, np.where(here, -1, measure), now.measure)
     now.amplification = np.where(accepted, found.amplification, now.amplification)

@@ -96,7 +96,7 @@ def read_section(path: Any, *, velocity: float, chord: float, **options: Any) ->
         choose("An option of read_section", name, {*NUMBERS, *WORDS, "coordinates"} - {"side"})
     with reading(path, limits.TEXT_FILE_BYTES) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "`(velocity|chord)` is not used")
-        scale = {"chord": None if options.get("unit") else chord}
+        scale: dict[str, Any] = {"chord": None if options.get("unit") else chord}
         flows = understand(file, velocity=velocity, **scale, **options).flows
         if WHOLE in flows:
             raise InputError("it holds only one side. Give a file that goes round the section.")

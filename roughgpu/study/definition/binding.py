@@ -21,9 +21,12 @@ from roughgpu.study.definition.template import Fixed, Input
 
 ALIASES = {"wall_temperature": "wall_value", "wall_heat_flux": "wall_value", "speed": "velocity"}
 # What a calibration can be fitted to. Each may come with its standard deviation, as cf_sd.
-MEASURABLE = ("cf", "stanton", "friction_factor", "nusselt", "heat_flux", "momentum_thickness")
+MEASURABLE = {
+    "cf": "", "stanton": "", "friction_factor": "", "nusselt": "", "heat_flux": "W/m^2",
+    "momentum_thickness": "m", "pressure_drop": "Pa", "friction_drag": "N/m", "profile_drag": "",
+}  # fmt: skip
 MEASURED_ALIASES = {"st": "stanton", "c_f": "cf", "nu": "nusselt", "st_sd": "stanton_sd"}
-MEASURED_UNITS = {"x": "m", "heat_flux": "W/m^2", "momentum_thickness": "m"}
+MEASURED_UNITS = {"x": "m"} | MEASURABLE
 
 
 @dataclass
@@ -89,9 +92,9 @@ def bind_table(
             measured = MEASURED_ALIASES.get(name, name).removesuffix("_sd")
             if name in carry or title.lower() in carry:
                 pass
-            elif calibrating and measured in ("x", *MEASURABLE):
+            elif calibrating and measured in MEASURED_UNITS:
                 bound.measured[MEASURED_ALIASES.get(name, name)] = table.numbers(
-                    index, MEASURED_UNITS.get(measured, "")
+                    index, MEASURED_UNITS[measured]
                 )
                 continue
             elif target := _match(title, name, inputs):

@@ -56,23 +56,51 @@ class Choices:
 
 
 @dataclass(frozen=True)
+class Draws:
+    """Equally likely values. Those of one `posterior` are picked together."""
+
+    values: Array
+    posterior: str
+
+    def at(self, probability: Array) -> Array:
+        return self.values[(np.fmin(probability, 1 - EDGE) * len(self.values)).astype(int)]
+
+    def grid(self) -> Array:
+        raise InputError("a grid cannot hold a posterior. Use another design.")
+
+
+@dataclass(frozen=True)
 class Distribution:
     frozen: Any
-    low: float  # the probabilities at which it is cut off
-    high: float
-    factor: float  # from the unit it was written in to SI
-    offset: float
-    levels: int
+    low: float = 0.0  # the probabilities at which it is cut off
+    high: float = 1.0
+    factor: float = 1.0  # from the unit it was written in to SI
+    offset: float = 0.0
+    levels: int = 5
+
+    def _inverse(self, probability: Any) -> Array:
+        """SciPy's newer distributions call it icdf."""
+        return (getattr(self.frozen, "ppf", None) or self.frozen.icdf)(probability)
+
+    def is_logarithmic(self) -> bool:
+        return getattr(getattr(self.frozen, "dist", None), "name", "") in (
+            "loguniform",
+            "reciprocal",
+        )
 
     def at(self, probability: Array) -> Array:
         probability = self.low + (self.high - self.low) * np.clip(probability, EDGE, 1 - EDGE)
-        return self.offset + self.factor * self.frozen.ppf(probability)
+        return self.offset + self.factor * self._inverse(probability)
 
     def grid(self) -> Array:
         """Even in probability: from end to end if it has ends, else the middles of equal parts."""
-        ends = self.frozen.ppf([self.low, self.high])
-        if np.isfinite(ends).all() and self.levels > 1 and hasattr(self.frozen.dist, "pdf"):
-            return self.offset + self.factor * self.frozen.ppf(
+        ends = self._inverse([self.low, self.high])
+        if (
+            np.isfinite(ends).all()
+            and self.levels > 1
+            and hasattr(getattr(self.frozen, "dist", self.frozen), "pdf")
+        ):
+            return self.offset + self.factor * self._inverse(
                 np.linspace(self.low, self.high, self.levels)
             )
         return self.at((np.arange(self.levels) + 0.5) / self.levels)

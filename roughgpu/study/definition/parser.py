@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import re
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,9 @@ from roughgpu.readers.files import reading
 from roughgpu.study.definition import surface_kinds
 from roughgpu.study.definition.distributions import Choices, read_distribution
 from roughgpu.study.definition.kinds import CLASSES, PARTS
-from roughgpu.study.definition.template import Fixed, Input, Made, Node, Varying
-from roughgpu.study.definition.values import check_keys, read_list, read_number
+from roughgpu.study.definition.template import Fixed, Input, Made, Node, Seeds, Varying
+from roughgpu.study.definition.values import check_keys, read_list, read_number, read_places
+from roughgpu.surfaces.random_walls import random_along
 
 
 def _squashed(kind: object) -> str:
@@ -49,6 +51,12 @@ class Parser:
         name = path.removeprefix("flow.")
         self.inputs[name] = Input(name, unit, **details)
         return self.inputs[name]
+
+    def seeds(self, given: dict[str, Any], path: str, by_name: bool = False) -> Node:
+        """Each case has its own, unless the file gives one for all. Released studies tell their
+        random surfaces apart by the path's length, and must draw the same ones."""
+        stream = zlib.crc32(path.encode()) if by_name else len(path)
+        return Fixed(given["seed"]) if "seed" in given else Seeds(self.seed, stream)
 
     def choice(
         self, given: dict[str, Any], path: str, options: list[Node], labels: list[str]
@@ -87,8 +95,8 @@ class Parser:
         return self._component(CLASSES[kind], rest, path)
 
     def _component(self, kind: Any, given: dict[str, Any], path: str) -> Node:
-        fields = {field.name: field for field in dataclasses.fields(kind)}
-        check_keys(given, path, ["kind", *fields], {"fluid"} & set(fields))
+        fields = {field.name: field for field in dataclasses.fields(kind) if field.init}
+        check_keys(given, path, ["kind", *fields], {"fluid", "edges", "name"} & set(fields))
         arguments: dict[str, Node] = {}
         for key, field in fields.items():
             name = f"{path}.{key}"
@@ -97,6 +105,8 @@ class Parser:
                 arguments[key] = self.number(
                     given.get(key), field.metadata["unit"], name, field.metadata["along"], needed
                 )
+            elif key == "edges":
+                arguments[key] = self._section(given[key], name)
             elif key not in PARTS:
                 arguments[key] = self.word(given.get(key, field.default), name)
             elif key in given or key == "closure":
@@ -149,6 +159,8 @@ class Parser:
             if not low <= first <= high or low == high:
                 raise InputError(f"{path}.fit must lie between its min and its max.")
             return self.add(path, unit, value=first, bounds=(low, high))
+        if along and "correlation_length" in given:
+            return self._random(given, unit, path)
         if along and {"x", "values", "file"} & set(given):
             return self._varying(given, unit, path)
         forms = ("distribution", "choice", "fit", *("x", "values", "file") * along)
@@ -158,18 +170,46 @@ class Parser:
         )
         raise InputError(f"{path} cannot be a table of {', '.join(given) or 'nothing'}. {near}")
 
+    def _edge_options(self, given: dict[str, Any], path: str) -> dict[str, Any]:
+        options: dict[str, Any] = {key: given[key] for key in edges.WORDS if key in given}
+        options |= {
+            key: read_number(given[key], own, f"{path}.{key}")
+            for key, own in edges.NUMBERS.items()
+            if key in given
+        }
+        if "coordinates" in given:
+            options["coordinates"] = self.file(given["coordinates"], f"{path}.coordinates")
+        return options
+
+    def _section(self, given: Any, path: str) -> Node:
+        """Its `file` may be a choice of several, such as one for each angle of attack."""
+        if not isinstance(given, dict):
+            raise InputError(f"{path} must be a table of file, velocity and chord.")
+        known = ("file", "coordinates", *edges.NUMBERS, *edges.WORDS)
+        check_keys(given, path, known, ("file", "velocity", "chord"))
+        options, name = self._edge_options(given, path), f"{path}.file"
+        files = given["file"] if isinstance(given["file"], dict) else {"choice": [given["file"]]}
+        listed = read_list(files.get("choice"), f"{name}.choice")
+        read: list[Node] = [
+            Fixed(edges.read_section(self.file(one, name), **options)) for one in listed
+        ]
+        return self.choice(files, name, read, listed) if len(read) > 1 else read[0]
+
+    def _random(self, given: dict[str, Any], unit: str, path: str) -> Node:
+        units = {"mean": unit, "spread": "", "correlation_length": "m"}
+        check_keys(given, path, ("x", *units, "seed"), ("x", *units))
+        arguments = {
+            key: self.number(given[key], own, f"{path}.{key}", along=key == "mean")
+            for key, own in units.items()
+        }
+        arguments["x"] = Fixed(read_places(given["x"], f"{path}.x", "m"))
+        return Made(random_along, arguments | {"seed": self.seeds(given, path, True)})
+
     def _varying(self, given: dict[str, Any], unit: str, path: str) -> Node:
         scale = self.number(given.get("scale", 1), "", f"{path}.scale")
         if "file" in given and unit == "m/s":
             check_keys(given, path, ("file", "scale", "coordinates", *edges.NUMBERS, *edges.WORDS))
-            options: dict[str, Any] = {key: given[key] for key in edges.WORDS if key in given}
-            options |= {
-                key: read_number(given[key], own, f"{path}.{key}")
-                for key, own in edges.NUMBERS.items()
-                if key in given
-            }
-            if "coordinates" in given:
-                options["coordinates"] = self.file(given["coordinates"], f"{path}.coordinates")
+            options = self._edge_options(given, path)
             with reading(self.file(given["file"], f"{path}.file"), limits.TEXT_FILE_BYTES) as file:
                 found = edges.understand(file, **options)
                 table = found.side(options.get("side")).velocity
@@ -177,9 +217,7 @@ class Parser:
                 self.notes.append(f"{given['file']}: not used: {', '.join(found.unused)}")
             return Varying(table.x, [Fixed(value) for value in table.values], table.kind, scale)
         check_keys(given, path, ("x", "values", "kind", "scale"), ("x", "values"))
-        x = np.array(
-            [read_number(place, "m", f"{path}.x") for place in read_list(given["x"], f"{path}.x")]
-        )
+        x = np.array(read_places(given["x"], f"{path}.x", "m"))
         points = [
             self.number(value, unit, f"{path}.{index}")
             for index, value in enumerate(read_list(given["values"], f"{path}.values"))

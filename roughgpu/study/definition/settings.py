@@ -51,7 +51,8 @@ class Settings(Section):
     chunk: Annotated[int, Field(ge=1, le=2**22)] | None = None
     table: TableFile | None = None
     correlation: list[Correlation] = []
-    flow: dict[str, Any]
+    flow: dict[str, Any] = {}
+    derivatives: list[str] = []
 
 
 def _keys(model: type[Section], location: tuple[Any, ...]) -> list[str]:

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from roughgpu.core.arrays import Array
-from roughgpu.core.counters import mixed
 from roughgpu.core.errors import InputError
 from roughgpu.readers.scans import read_surface
 from roughgpu.study.definition.distributions import Choices
-from roughgpu.study.definition.template import CaseNumbers, Fixed, Made, Node
+from roughgpu.study.definition.template import Fixed, Made, Node
 from roughgpu.study.definition.values import check_keys, read_list, read_number
 from roughgpu.surfaces.fields import random_field
 from roughgpu.surfaces.height_map import TracePair
+from roughgpu.surfaces.patches import Patches
 from roughgpu.surfaces.populations import DiameterTable, ElementList, random_population
+from roughgpu.surfaces.random_walls import random_patches
 from roughgpu.surfaces.sand import RoughnessFunction
 from roughgpu.surfaces.sliced import Slices, stack_surfaces
 
@@ -131,10 +131,6 @@ def _diameter_table(parser: Parser, given: dict[str, Any], path: str) -> Node:
     return _with_scales(parser, given, path, surface._slices)
 
 
-def _seeds(study_seed: int, path: str, case: Array) -> Array:
-    return mixed(study_seed, len(path), case) >> np.uint64(25)
-
-
 def _drawn(
     parser: Parser,
     given: dict[str, Any],
@@ -151,8 +147,7 @@ def _drawn(
         for index, (key, unit) in enumerate(numbers.items())
     }
     arguments |= {key: parser.word(given[key], f"{path}.{key}") for key in words if key in given}
-    own = Made(functools.partial(_seeds, parser.seed, path), {"case": CaseNumbers()})
-    return Made(factory, arguments | {"seed": Fixed(given["seed"]) if "seed" in given else own})
+    return Made(factory, arguments | {"seed": parser.seeds(given, path)})
 
 
 def _population(parser: Parser, given: dict[str, Any], path: str) -> Node:
@@ -196,7 +191,39 @@ def _roughness_function(parser: Parser, given: dict[str, Any], path: str) -> Nod
     return Made(RoughnessFunction, tables | {"height": height})
 
 
+def _patches(parser: Parser, given: dict[str, Any], path: str) -> Node:
+    check_keys(given, path, ("surface", "start", "end"), ("surface", "end"))
+    arguments = {"surface": parser.part(given["surface"], "surface", f"{path}.surface")}
+    for key in ("start", "end"):
+        if isinstance(places := given.get(key, 0), list):
+            named = {
+                str(n): parser.number(one, "m", f"{path}.{key}.{n}") for n, one in enumerate(places)
+            }
+            arguments[key] = Made(_side_by_side, named)
+        else:
+            arguments[key] = parser.number(places, "m", f"{path}.{key}")
+    return Made(Patches, arguments)
+
+
+def _side_by_side(**places: Any) -> Any:
+    return np.column_stack(np.broadcast_arrays(*places.values()))
+
+
+def _random_patches(parser: Parser, given: dict[str, Any], path: str) -> Node:
+    keys = ("surface", "length", "coverage", "count")
+    check_keys(given, path, (*keys, "seed"), keys)
+    arguments = {
+        "surface": parser.part(given["surface"], "surface", f"{path}.surface"),
+        "length": parser.number(given["length"], "m", f"{path}.length"),
+        "coverage": parser.number(given["coverage"], "", f"{path}.coverage"),
+        "count": parser.word(given["count"], f"{path}.count"),
+    }
+    return Made(random_patches, arguments | {"seed": parser.seeds(given, path, True)})
+
+
 KINDS = {
+    "Patches": _patches,
+    "random_patches": _random_patches,
     "RoughnessFunction": _roughness_function,
     "file": _file,
     "ElementList": _element_list,

@@ -11,13 +11,14 @@ import numpy as np
 
 from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
-from roughgpu.study.definition.distributions import Choices, Distribution
-
-# Each varying input's values by name, and the cases' numbers under "case".
-Values = dict[str, Array]
+from roughgpu.core.counters import mixed
+from roughgpu.solver.parts import Values
+from roughgpu.study.definition.distributions import Choices, Distribution, Draws
 
 
 class Node(Protocol):
+    """`values` holds the varying inputs, and the cases' numbers under "case"."""
+
     def build(self, values: Values) -> Any: ...
 
 
@@ -36,7 +37,7 @@ class Input:
     name: str
     unit: str
     value: float | None = None
-    distribution: Distribution | Choices | None = None
+    distribution: Distribution | Choices | Draws | None = None
     bounds: tuple[float, float] | None = None  # for a number to fit
     column: Array | None = None
     needed: bool = False
@@ -46,6 +47,12 @@ class Input:
     @property
     def variable(self) -> str:
         return "input_" + re.sub(r"\W", "_", self.name)
+
+    def limits(self) -> tuple[float, float]:
+        if self.distribution is None:
+            return self.bounds or (-np.inf, np.inf)
+        low, high = self.distribution.at(np.array([0.0, 1.0]))
+        return low, high
 
     def build(self, values: Values) -> Any:
         value: Any = values.get(self.name, self.value)
@@ -82,6 +89,23 @@ class Made:
         return self.factory(**{name: value for name, value in built.items() if value is not None})
 
 
-class CaseNumbers:
+@dataclass
+class Called:
+    """A user's function of the inputs."""
+
+    function: Callable[..., Any]
+    arguments: dict[str, Node]
+
+    def build(self, values: Values) -> Any:
+        return self.function(**{name: node.build(values) for name, node in self.arguments.items()})
+
+
+@dataclass
+class Seeds:
+    """One for each case. Each `stream` of a study has its own."""
+
+    study_seed: int
+    stream: int
+
     def build(self, values: Values) -> Array:
-        return values["case"]
+        return (mixed(self.study_seed, self.stream, values["case"]) >> np.uint64(25)).astype(int)

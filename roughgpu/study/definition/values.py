@@ -6,8 +6,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from roughgpu.core import units
 from roughgpu.core.errors import InputError, suggest
+from roughgpu.study.definition.settings import Places, validated
 
 
 def read_number(given: Any, unit: str, name: str, difference: bool = False) -> float:
@@ -26,6 +29,15 @@ def read_list(given: Any, name: str) -> list[Any]:
     if not isinstance(given, list) or not given:
         raise InputError(f"{name} cannot be {given!r:.60}. Give a list in square brackets.")
     return given
+
+
+def read_places(given: Any, name: str, unit: str) -> Any:
+    """One place, a list, or a table of start, stop and count."""
+    if isinstance(given, dict):
+        spread = validated(Places, given, f"{name}.")
+        ends = (read_number(end, unit, name) for end in (spread.start, spread.stop))
+        return np.linspace(next(ends), next(ends), spread.count)
+    return [read_number(one, unit, name) for one in (given if isinstance(given, list) else [given])]
 
 
 def check_keys(

@@ -9,7 +9,8 @@ import numpy as np
 
 from roughgpu.backends.choice import Backend
 from roughgpu.study.results.statistics import outcomes
-from roughgpu.study.running.batches import plan, solve_cases
+from roughgpu.study.running.batches import solve_cases
+from roughgpu.study.running.planning import plan
 from roughgpu.study.sampling.study import Study
 
 TRIAL_SECONDS = 0.5

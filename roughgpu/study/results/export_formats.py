@@ -77,7 +77,9 @@ def _npz(source: Source, path: Path) -> None:
         key = "roughgpu.description" if "description" in source.names() else "description"
         for name, values in (whole | {key: np.array(source.description())}).items():
             with archive.open(f"{name}.npy", "w") as stream:
-                np.lib.format.write_array(stream, values)
+                np.lib.format.write_array(
+                    stream, np.array(values.tolist()) if _is_text(values) else values
+                )
         for name in source.names():
             dtype, shape = (
                 source.first[name].dtype,
@@ -129,7 +131,7 @@ def _netcdf(source: Source, path: Path) -> None:
 def _write_netcdf(source: Source, stream: _Patient) -> None:
     netcdf, hdf = _optional("h5netcdf", "netcdf"), _optional("h5py", "netcdf")
     with netcdf.File(stream, "w") as file:
-        file.dimensions = dict(source.store.sizes)
+        file.dimensions = dict(source.first.sizes) | {"case": source.store.sizes["case"]}
         file.attrs.update(
             {
                 key: json.dumps(value) if isinstance(value, list) else value
@@ -142,7 +144,7 @@ def _write_netcdf(source: Source, stream: _Patient) -> None:
             )
             made.attrs.update(variable.attrs)
             if "case" not in variable.dims:
-                made[:] = variable.values
+                made[:] = variable.values.astype(object) if _is_text(variable) else variable.values
         for block in itertools.takewhile(lambda _: not stream.failure, blocks(source.store)):
             part = source.part(block)
             for name in source.names():

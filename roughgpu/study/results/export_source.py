@@ -12,15 +12,18 @@ import xarray as xr
 
 from roughgpu.core.arrays import Array
 from roughgpu.core.counters import uniform
+from roughgpu.study.results.common_grid import on_common_grid
 from roughgpu.study.running.store import blocks, design_of
 
 SPLITS = ("train", "validation", "test")
+LABELS = {"node": "#{}", "input": "/{}", "height": "#{:.6g}"}
 
 
 class Source:
     """The chosen variables, with each case's number and its part of the split."""
 
-    def __init__(self, store: xr.Dataset, shares: Array) -> None:
+    def __init__(self, store: xr.Dataset, shares: Array, grid: Array | None = None) -> None:
+        self.grid = grid
         self.store, self.ends, self.design = (
             store.drop_vars("case", errors="ignore"),
             np.cumsum(shares)[:-1],
@@ -45,20 +48,18 @@ class Source:
             {"split": ("case", split.astype(np.int8), flags)},
             {"case": ("case", cases, {"units": "1", "long_name": "case number"})},
         )
-        return part.assign(self.store.isel(case=block))
+        own = self.store.isel(case=block)
+        return part.assign(own if self.grid is None else on_common_grid(own, self.grid))
 
     def names(self) -> list[str]:
         return ["case", *map(str, self.first)]
 
     def columns(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """Flat names, such as cf@0.3 or profile_y@0.3#12, with their attributes."""
+        """Flat names, such as cf@0.3, profile_y@0.3#12 or cf_derivative@0.3/velocity."""
         for name in self.names():
             variable = self.first[name]
             axes = [
-                [
-                    f"#{place}" if dim == "node" else f"@{place:.10g}"
-                    for place in variable[dim].values
-                ]
+                [LABELS.get(str(dim), "@{:.10g}").format(place) for place in variable[dim].values]
                 for dim in variable.dims[1:]
             ]
             yield from (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +11,15 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
-BLUE, ORANGE = "#1f5fa8", "#d9730d"
+BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#7d8590"
+# Units for small or large inputs, from the largest down.
+READABLE = {
+    "m": {"m": 1.0, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9},
+    "Pa": {"MPa": 1e6, "kPa": 1e3, "Pa": 1.0},
+}
+LONGEST_LABEL = 28
 SYMBOLS = {"cf": "Cf", "stanton": "St", "friction_factor": "f", "nusselt": "Nu"}
 # Users' text is never read as mathematics.
 STYLE: Any = {
@@ -38,6 +46,8 @@ def panels(count: int, columns: int = 2, height: float = 3.4) -> tuple[Figure, l
 
 def label(attrs: dict[Any, Any], name: object = "") -> str:
     text = SYMBOLS.get(str(name), attrs["long_name"])
+    if len(text) > LONGEST_LABEL and name:
+        text = str(name).replace("_", " ")
     return text if attrs["units"] == "1" else f"{text} ({attrs['units']})"
 
 
@@ -55,27 +65,43 @@ def at_last(data: Any, counts: xr.DataArray) -> tuple[Any, str]:
     return data.isel(x=index), where
 
 
+def _band_along(axis: Any, summary: xr.Dataset, name: str) -> None:
+    low, high = summary["quantile"].values[[0, -1]] * 100
+    if "wide" in summary:
+        ends = summary["wide"][[0, -1]]
+        axis.fill_between(summary.x, *ends, color=GREY, alpha=0.3, lw=0, label="with model error")
+    ends = summary["quantiles"][[0, -1]]
+    axis.fill_between(
+        summary.x, *ends, color=BLUE, alpha=0.35, lw=0, label=f"{low:g} to {high:g} %"
+    )
+    marker = "o" if summary.sizes["x"] < 4 else ""
+    axis.plot(summary.x, summary["mean"], color=BLUE, marker=marker, label="mean")
+    axis.set(xlabel=place_label(summary.x), ylabel=name)
+    axis.legend(frameon=False)
+
+
+def _band_alone(axis: Any, summary: xr.Dataset, name: str) -> None:
+    """For a duct, or a total."""
+    low, high = summary["quantile"].values[[0, -1]] * 100
+    shown = {"quantiles": ("inputs alone", BLUE), "wide": ("with model error", GREY)}
+    for key in (key for key in shown if key in summary):
+        first, last = summary[key].values[[0, -1]]
+        axis.barh(shown[key][0], last - first, 0.5, first, color=shown[key][1], alpha=0.45)
+    axis.axvline(float(summary["mean"]), color=BLUE)
+    axis.use_sticky_edges = False
+    axis.set(xlabel=name, ylim=(1.6, -0.6))
+    axis.locator_params("x", nbins=5)
+    axis.set_title(f"Mean, and {low:g} to {high:g} %", fontsize=10)
+
+
 @styled
 def bands(summaries: list[xr.Dataset]) -> Figure:
-    """The mean and the outer quantiles along x, then how the mean settles with the cases."""
-    along = [summary for summary in summaries if "x" in summary.dims]
-    figure, axes = panels(len(along) + len(summaries), len(summaries))
-    for axis, summary in zip(axes, along, strict=False):
-        low, high = summary["quantile"].values[[0, -1]] * 100
-        marker = "o" if summary.sizes["x"] < 4 else ""
-        axis.fill_between(
-            summary.x,
-            *summary["quantiles"][[0, -1]],
-            color=BLUE,
-            alpha=0.25,
-            label=f"{low:g} to {high:g} %",
-        )
-        axis.plot(summary.x, summary["mean"], color=BLUE, marker=marker, label="mean")
-        axis.set(
-            xlabel=place_label(summary.x), ylabel=label(summary.attrs, summary.attrs["variable"])
-        )
-        axis.legend(frameon=False)
-    for axis, whole in zip(axes[len(along) :], summaries, strict=True):
+    """For each: the mean and the outer quantiles, and how the mean settles with the cases."""
+    figure, axes = panels(2 * len(summaries), height=3.0)
+    for axis, summary in zip(axes[::2], summaries, strict=True):
+        draw = _band_along if "x" in summary.dims else _band_alone
+        draw(axis, summary, label(summary.attrs, summary.attrs["variable"]))
+    for axis, whole in zip(axes[1::2], summaries, strict=True):
         summary, where = at_last(whole, whole["count"])
         axis.errorbar(
             summary["samples"],
@@ -105,10 +131,38 @@ def histograms(outputs: list[tuple[xr.DataArray, str]]) -> Figure:
 
 
 @styled
+def drop_outs(summaries: list[xr.Dataset]) -> Figure:
+    figure, (axis,) = panels(1, height=2.8)
+    for summary, style in zip(summaries, itertools.cycle(("-", "--", ":")), strict=False):
+        share = 100 * summary["missing"] / (summary["missing"] + summary["count"])
+        axis.plot(summary.x, share, style, label=label(summary.attrs, summary.attrs["variable"]))
+    axis.set(xlabel=place_label(summaries[0].x), ylabel="cases with no value (%)")
+    axis.legend(frameon=False)
+    return figure
+
+
+def _readable(given: xr.DataArray) -> xr.DataArray:
+    units, size = READABLE.get(given.attrs["units"]), float(abs(given).max())
+    if not units or not size > 0:
+        return given
+    unit = next((name for name, factor in units.items() if size >= factor), list(units)[-1])
+    return (given / units[unit]).assign_attrs(given.attrs | {"units": unit})
+
+
+def _logarithmic(axis: Any, given: xr.DataArray) -> None:
+    decades = float(np.log10(given.max() / given.min()))
+    axis.set_xscale("log")
+    steps = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 5, 7)
+    axis.xaxis.set_major_locator(LogLocator(subs=steps))
+    axis.xaxis.set_major_formatter("{x:g}")
+    axis.xaxis.set_minor_formatter(NullFormatter())
+
+
+@styled
 def scatter(inputs: list[xr.DataArray], output: xr.DataArray, where: str) -> Figure:
     """Cases with no value show as ticks along the bottom."""
     figure, axes = panels(len(inputs), 3, 2.9)
-    for axis, given in zip(axes, inputs, strict=True):
+    for axis, given in zip(axes, map(_readable, inputs), strict=True):
         axis.plot(given, output, ".", color=BLUE, markersize=2, alpha=0.4)
         failed = given[np.isnan(output.values)]
         axis.plot(
@@ -120,6 +174,8 @@ def scatter(inputs: list[xr.DataArray], output: xr.DataArray, where: str) -> Fig
         )
         axis.set(xlabel=label(given.attrs), ylabel=label(output.attrs, output.name) + where)
         axis.locator_params("x", nbins=4)
+        if given.attrs.get("scale") == "log" and given.min() > 0:
+            _logarithmic(axis, given)
         if "flag_values" in given.attrs:
             axis.set_xticks(given.attrs["flag_values"], given.attrs["flag_meanings"].split(" "))
     return figure

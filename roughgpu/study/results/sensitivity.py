@@ -1,7 +1,8 @@
-"""Sobol indices from a store, and local sensitivities by differences."""
+"""Sobol indices from a store, and local sensitivities by the kernels' derivatives."""
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,11 @@ from roughgpu.backends.choice import choose_backend
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
 from roughgpu.study.results.statistics import labelled_like, numeric_variable
-from roughgpu.study.running.batches import plan, solve_values
+from roughgpu.study.running.batches import solve_values
+from roughgpu.study.running.planning import plan
 from roughgpu.study.running.store import blocks, design_of, open_store
 from roughgpu.study.sampling.designs import Design
-from roughgpu.study.sampling.study import load_study
-
-RELATIVE_STEP = 1e-3
-# A wall's temperature matters by its difference from the stream's, which may be small.
-TEMPERATURE_STEP = 1e-5
+from roughgpu.study.sampling.loading import load_study
 
 
 def _group_sums(design: Design, cases: Array, values: Array) -> Array:
@@ -94,7 +92,7 @@ def sobol_indices(store: Any, variable: str = "cf", *, confidence: float = 0.95)
 def local_sensitivities(study: Any, variable: str = "cf", *, backend: str = "auto") -> xr.Dataset:
     """Derivatives by every number of a study that is not zero, at the inputs' medians.
 
-    They are central differences in float64. `elasticity` is d log(variable) / d log(input).
+    They are in float64. `elasticity` is d log(variable) / d log(input).
     """
     study = load_study(study)
     inputs = [
@@ -102,31 +100,26 @@ def local_sensitivities(study: Any, variable: str = "cf", *, backend: str = "aut
         for one in study.inputs.values()
         if one.value and not one.options and not one.name.endswith(".patch")
     ]
-    centre = np.array([one.value for one in inputs])
-    steps = np.abs(centre) * [
-        TEMPERATURE_STEP if one.unit == "K" else RELATIVE_STEP for one in inputs
-    ]
-    rows = centre[:, None] + np.hstack([0 * centre[:, None], np.diag(steps), -np.diag(steps)])
-    values = {one.name: np.zeros(rows.shape[1], int) for one in study.varying if one.options}
-    values |= {one.name: row for one, row in zip(inputs, rows, strict=True)} | {
-        "case": np.zeros(rows.shape[1], int)
-    }
-    result = solve_values(study, values, plan(study), choose_backend(backend), "float64")
+    centre, request = np.array([one.value for one in inputs]), plan(study)
+    values = {one.name: np.array([0 if one.options else one.value]) for one in study.varying}
+    if variable not in study.derived:
+        request = dataclasses.replace(request, variables=(variable,))
+    names, chosen = [one.name for one in inputs], choose_backend(backend)
+    values["case"] = np.zeros(1, int)
+    result = solve_values(study, values, request, chosen, "float64", names)
     data = numeric_variable(result, variable)
-    middle, above, below = np.split(data.values.reshape(len(data), -1), [1, 1 + len(inputs)])
-    # Where one side has no value, as beyond the end of a shortened wall, the other side serves.
-    one_sided = np.where(np.isnan(above), middle - below, above - middle)
-    slope = np.where(np.isnan(above - below), one_sided, (above - below) / 2) / steps[:, None]
+    middle = data.values.reshape(-1)
+    slope = numeric_variable(result, f"{variable}_derivative").values.reshape(-1, len(names)).T
     with np.errstate(all="ignore"):
         results: dict[str, tuple[tuple[str, ...], Any]] = {
-            "value": ((), middle[0]),
+            "value": ((), middle),
             "derivative": (("input",), slope),
             "elasticity": (("input",), slope * centre[:, None] / middle),
         }
     labelled = labelled_like(
         data,
         results,
-        {"input": [one.name for one in inputs], "input_value": ("input", centre)},
+        {"input": names, "input_value": ("input", centre)},
         np.nan,
     )
     del labelled.attrs["confidence"]

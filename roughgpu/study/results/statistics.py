@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import stats
+from scipy import special, stats
 
 from roughgpu.core.arrays import Array
 from roughgpu.core.checks import as_array, require
 from roughgpu.core.counters import uniform
 from roughgpu.core.errors import InputError, suggest
 from roughgpu.core.status import OutsideRange, Status
-from roughgpu.study.results.tally import KNOWN_RANKS, Tally, to_host
+from roughgpu.solver.model_error import SUFFIX
+from roughgpu.study.results.tally import KNOWN_RANKS, Tally, beside, to_host
 from roughgpu.study.running.store import blocks, design_of, open_store
 from roughgpu.study.sampling.designs import Design
 
@@ -28,7 +30,7 @@ def outcomes(store: Any) -> dict[str, int]:
     store, counts = open_store(store), Counter[str]({status.name.lower(): 0 for status in Status})
     for block in blocks(store["status"]):
         part = store.isel(case=block)
-        status, flags = part["status"].values, part["outside_range"].values
+        status, flags = part["status"].values, part["outside_range"].values.astype(np.uint16)
         counts.update(
             {member.name.lower(): np.count_nonzero(status == member.value) for member in Status}
         )
@@ -54,16 +56,42 @@ def numeric_variable(store: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def main_variables(store: xr.Dataset) -> list[str]:
-    """Friction and heat transfer, as far as the store has them."""
-    names = [name for name in ("friction_factor", "nusselt", "cf", "stanton") if name in store]
+    """Friction and heat transfer, as far as the store has them; or else what it does have."""
+    usual = ("friction_factor", "nusselt", "cf", "stanton", "profile_drag")
+    names = [name for name in usual if name in store]
     if "stanton" in names and "recovery_factor" in store:
-        names[-1] = "recovery_factor"
-    others = [
+        names[names.index("stanton")] = "recovery_factor"
+    return (names or sorted(plain_results(store)))[:2]
+
+
+def plain_results(store: xr.Dataset) -> list[str]:
+    """Those that have one value in each case, or one at each x."""
+    return [
         str(name)
         for name, data in store.items()
-        if data.dtype.kind == "f" and not str(name).startswith(("input_", "profile_"))
+        if data.dtype.kind == "f"
+        and set(data.dims) <= {"case", "x"}
+        and not re.match(f"input_|along_|.*{SUFFIX}$", str(name))
     ]
-    return (names or sorted(others))[:2]
+
+
+def shown_variables(store: xr.Dataset, names: Sequence[str] | None = None) -> list[str]:
+    """Those asked for; by default the main ones, and those that the study derives."""
+    if isinstance(names, str):
+        raise InputError(f'variables is {names!r}: give a list, such as ["cf"].')
+    for name in names or ():
+        if not set(numeric_variable(store, name).dims) <= {"case", "x"}:
+            raise InputError(f"{name} does not fit a table. Use roughgpu.statistics from Python.")
+    derived = [name for name in plain_results(store) if "derived" in store[name].attrs]
+    return list(dict.fromkeys(names or (*main_variables(store), *derived)))
+
+
+def with_model_error(values: Any, error: Any, first: int, seed: int) -> Any:
+    """Values shaped (case, column), each case's times its own lognormal draw of the model's
+    error."""
+    score = special.ndtri(uniform(seed, 2**41, first + np.arange(len(values))) + 2.0**-54)
+    factor = np.exp(to_host(error) * score).astype(values.dtype)
+    return values * beside(values, factor[:, None])
 
 
 def half_width(sums: Array, counts: Array, confidence: float) -> Array:
@@ -101,11 +129,14 @@ def statistics(
     quantiles: Sequence[float] = QUANTILES,
     thresholds: Sequence[float] = (),
     confidence: float = CONFIDENCE,
+    model_error: bool = False,
 ) -> xr.Dataset:
     """Mean, standard deviation, quantiles and exceedance probabilities, each with an interval.
 
     Cases with no value at a place are left out there, and counted in `missing`.
-    `exceedance_bounds` counts them first as below the threshold, then as above it.
+    `exceedance_bounds` counts them first as below the threshold, then as above it. With
+    `model_error`, each case also draws the model's own error; where no data give that, it is
+    missing.
     """
     store = open_store(store)
     data, shares, limits = (
@@ -115,27 +146,36 @@ def statistics(
     )
     require((shares >= 0) & (shares <= 1), "A quantile", shares, "give a share from 0 to 1")
     require(0 < confidence < 1, "confidence", confidence, "give a share, such as 0.95")
-    design = design_of(store)
+    design, error = design_of(store), store.get(variable + SUFFIX) if model_error else None
+    if model_error and error is None:
+        raise InputError(f"The store has no {variable}{SUFFIX}. Add it to the study's variables.")
     stored: Any = data.variable._data  # without loading it
     with stored.device if hasattr(stored, "__cuda_array_interface__") else contextlib.nullcontext():
-        tally = Tally(design, _sample(data, design), shares, limits)
-        for first, values in _chunks(data):
+        tally = Tally(design, _sample(data, error, design), shares, limits)
+        for first, values in _chunks(data, error, design):
             tally.add(first, values)
     return summarised(tally, data, confidence)
 
 
-def _chunks(data: xr.DataArray) -> Iterator[tuple[int, Any]]:
-    for block in blocks(data):
-        values = data.variable[block].compute().data
-        yield block.start, values.reshape(block.stop - block.start, -1)
+def _read(data: xr.DataArray, error: xr.DataArray | None, design: Design, block: slice) -> Any:
+    values = data.variable[block].compute().data.reshape(-1, data[0].size)
+    if error is None:
+        return values
+    return with_model_error(values, error.variable[block].compute().data, block.start, design.seed)
 
 
-def _sample(data: xr.DataArray, design: Design) -> Array:
+def _chunks(
+    data: xr.DataArray, error: xr.DataArray | None, design: Design
+) -> Iterator[tuple[int, Any]]:
+    return ((block.start, _read(data, error, design, block)) for block in blocks(data))
+
+
+def _sample(data: xr.DataArray, error: xr.DataArray | None, design: Design) -> Array:
     """The first cases of a random design are a fair sample. A grid or a table may be sorted."""
     if design.is_random:
-        return to_host(data.variable[:KNOWN_RANKS].compute().data).reshape(-1, data[0].size)
+        return to_host(_read(data, error, design, slice(0, KNOWN_RANKS)))
     parts = []
-    for first, values in _chunks(data):
+    for first, values in _chunks(data, error, design):
         drawn = uniform(2, first + np.arange(len(values))) * design.samples < KNOWN_RANKS
         parts.append(to_host(values[np.flatnonzero(drawn)]))
     return np.concatenate(parts)
@@ -218,3 +258,15 @@ def labelled_like(
     return xr.Dataset(
         variables, coordinates, data.attrs | {"variable": data.name, "confidence": confidence}
     )
+
+
+def both_bands(store: xr.Dataset, name: str, compute: Any = statistics) -> xr.Dataset:
+    """The statistics, and if the store has the model's error, the `wide` quantiles with it."""
+    summary = compute(store, name)
+    summary.attrs["accuracy"] = store.attrs.get("accuracy", "standard")
+    if name + SUFFIX in store:
+        wide = compute(store, name, model_error=True)
+        summary = summary.assign(
+            wide=wide["quantiles"], unvalidated=summary["count"] - wide["count"]
+        )
+    return summary

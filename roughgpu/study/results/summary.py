@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from roughgpu.solver.resolution import RESOLUTIONS
 from roughgpu.study.results.plots import at_last, label, place_label
 
 MOST_ROWS = 12
@@ -23,36 +24,46 @@ def _figure(value: Any, digits: int = 4) -> str:
     return "-" if np.isnan(number) else f"{number:.{digits}g}"
 
 
+def _meaningful(value: Any, error: float) -> str:
+    """Down to the first digit of its error."""
+    number = float(value)
+    if not (np.isfinite(number) and number and 0 < error < np.inf):
+        return _figure(number)
+    digits = int(np.floor(np.log10(abs(number))) - np.floor(np.log10(error))) + 1
+    return f"{number:#.{np.clip(digits, 1, 6)}g}".replace(".e", "e").rstrip(".")
+
+
+def _band_row(here: xr.Dataset) -> list[str]:
+    numerical = RESOLUTIONS[here.attrs.get("accuracy", "standard")].error * abs(float(here["mean"]))
+    error = float(np.hypot(numerical, np.nan_to_num(here["mean_interval"][1] - here["mean"])))
+    cells = [_meaningful(here["mean"], error), _figure(error, 1), _figure(here["std"], 2)]
+    cells += [_meaningful(value, error) for value in here["quantiles"]]
+    if "wide" in here:
+        cells.append(" to ".join(_figure(value, 3) for value in here["wide"][[0, -1]]))
+    chances = zip(here["exceedance"], *here["exceedance_interval"], strict=True)
+    cells += ["{} ({} to {})".format(*(_figure(one, 3) for one in values)) for values in chances]
+    return [*cells, f"{int(here['missing']):,}"]
+
+
 def band_table(summary: xr.Dataset) -> TextTable:
     """At up to a dozen places, the last among them."""
-    header = ["mean", "±", "std", *(f"{100 * share:g} %" for share in summary["quantile"].values)]
+    shares = [f"{100 * share:g}" for share in summary["quantile"].values]
+    header = ["mean", "±", "std", *(f"{share} %" for share in shares)]
+    header += [f"{shares[0]} to {shares[-1]} % with model error"] * ("wide" in summary)
     header += [f"P(>{level:g})" for level in summary["threshold"].values] + ["missing"]
-    places, rows = [summary], []
     if "x" in summary.dims:
         count = summary.sizes["x"]
-        places = [
-            summary.isel(x=index) for index in range(count - 1, -1, -max(1, -(-count // MOST_ROWS)))
-        ][::-1]
+        places = [summary.isel(x=n) for n in range(count - 1, -1, -max(1, -(-count // MOST_ROWS)))]
         header.insert(0, place_label(summary.x))
-    for here in places:
-        cells = [
-            _figure(here["mean"]),
-            _figure(here["mean_interval"][1] - here["mean"], 1),
-            _figure(here["std"], 3),
-        ]
-        cells += map(_figure, here["quantiles"])
-        chances = zip(here["exceedance"], *here["exceedance_interval"], strict=True)
-        cells += [
-            "{} ({} to {})".format(*(_figure(value, 3) for value in values)) for values in chances
-        ]
-        rows.append(
-            [_figure(here[dim]) for dim in summary["mean"].dims]
-            + cells
-            + [f"{int(here['missing']):,}"]
-        )
+        rows = [[_figure(here.x), *_band_row(here)] for here in places[::-1]]
+    else:
+        rows = [_band_row(summary)]
+    model = "" if "wide" in summary else "; the model's own error is not included"
+    if unknown := int(summary.get("unvalidated", np.zeros(1)).max()):
+        model = f"; no data give the model's error in {unknown:,} cases, which its band leaves out"
     title = (
-        f"{label(summary.attrs, summary.attrs['variable'])} (±: "
-        f"{summary.attrs['confidence']:.0%} interval of the mean)"
+        f"{label(summary.attrs, summary.attrs['variable'])} (±: the mean's "
+        f"{summary.attrs['confidence']:.0%} sampling interval with the numerical error{model})"
     )
     return TextTable(title, header, rows)
 
@@ -100,7 +111,7 @@ def calibration_table(found: xr.Dataset) -> TextTable:
         rows.append(
             [
                 str(name),
-                _figure(own["value"], 6),
+                _meaningful(own["value"], 0.1 * float(own["standard_error"])),
                 _figure(own["standard_error"], 2),
                 str(own["units"].item()),
                 note,

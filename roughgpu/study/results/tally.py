@@ -17,7 +17,7 @@ KNOWN_RANKS = 4096
 to_host = Backend.to_host
 
 
-def _beside(values: Any, array: Array) -> Any:
+def beside(values: Any, array: Array) -> Any:
     return array if isinstance(values, np.ndarray) else sys.modules["cupy"].asarray(array)
 
 
@@ -49,10 +49,10 @@ class Tally:
         groups, count = self.design.groups(cases)
         cells = np.searchsorted(self.marks, cases, "right") * count + groups
         order, sizes = np.argsort(cells.astype(np.uint16), kind="stable"), np.bincount(cells)
-        origin, levels = (_beside(values, one[..., None]) for one in (self.origin, self.levels))
+        origin, levels = (beside(values, one[..., None]) for one in (self.origin, self.levels))
         for cell, own in enumerate(np.split(order, np.cumsum(sizes)[:-1])):
             if len(own):
-                part = np.take(columns, _beside(values, own), axis=1)
+                part = np.take(columns, beside(values, own), axis=1)
                 self._add_group(*divmod(cell, count), part, origin, levels)
         for index in range(len(columns)):
             self._add_ranks(index, np.sort(columns[index]))
@@ -69,13 +69,13 @@ class Tally:
             counts += to_host(np.sum(part > levels[index], axis=1, dtype=np.int32))
 
     def _add_ranks(self, column: int, ordered: Any) -> None:
-        edges = _beside(ordered, np.append(self.edges[column], np.inf).astype(ordered.dtype))
+        edges = beside(ordered, np.append(self.edges[column], np.inf).astype(ordered.dtype))
         below = np.array(
             [to_host(np.searchsorted(ordered, edges, side)) for side in ("left", "right")]
         )
         self.below[column] += below[:, :-1]
         if known := below[0, -1]:
-            ends = to_host(np.take(ordered, _beside(ordered, np.array([0, known - 1]))))
+            ends = to_host(np.take(ordered, beside(ordered, np.array([0, known - 1]))))
             lowest, highest = self.extremes[:, column]
             self.extremes[:, column] = np.fmin(lowest, ends[0]), np.fmax(highest, ends[1])
 

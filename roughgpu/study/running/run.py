@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,14 +14,20 @@ import numpy as np
 import xarray as xr
 
 from roughgpu.backends.choice import choose_backend
+from roughgpu.core import limits
+from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
 from roughgpu.core.status import OutsideRange, Status
+from roughgpu.core.variables import attributes
 from roughgpu.core.version import __version__
+from roughgpu.solver.parts import merged
 from roughgpu.study.running import workers
-from roughgpu.study.running.batches import plan, solve_cases
+from roughgpu.study.running.batches import solve_cases
+from roughgpu.study.running.planning import fingerprint, plan
 from roughgpu.study.running.store import open_store, open_unchecked
 from roughgpu.study.running.writer import Writer, earlier_run, locked, replace_cases
-from roughgpu.study.sampling.study import Study, load_study
+from roughgpu.study.sampling.loading import load_study
+from roughgpu.study.sampling.study import Study
 
 # Called with the first case's number and the results of each new chunk.
 Observer = Callable[[int, xr.Dataset], object]
@@ -43,13 +50,13 @@ def _provenance(study: Study, backend: str) -> dict[str, Any]:
         "study_changes": json.dumps(study.changes, default=str),
         "input_files": json.dumps(study.files),
         "notes": "\n".join(study.notes),
-        "fingerprint": study.fingerprint,
+        "fingerprint": fingerprint(study),
     }
 
 
 def run_study(
     study: Any,
-    output: Any,
+    output: Any = None,
     *,
     samples: int | None = None,
     backend: str = "auto",
@@ -59,15 +66,44 @@ def run_study(
     overwrite: bool = False,
     progress: Callable[[int, int], object] | None = None,
 ) -> xr.Dataset:
-    """Run a study file into a Zarr store, finish a run that was cut short, or recompute the
-    damaged part of a store.
+    """Run a study into a Zarr store, finish a run that was cut short, or recompute the damaged part
+    of a store. Without an `output`, the results stay in memory.
 
     scheduler: a Dask scheduler's address, or a Client.
     progress: called with the cases done and their total.
     """
     study = load_study(study, samples=samples)
     task = workers.Task(study, plan(study), backend, threads, device)
-    return run_task(task, Path(output), scheduler, overwrite, progress)
+    if output is not None:
+        return run_task(task, Path(output), scheduler, overwrite, progress)
+    if overwrite:
+        raise InputError("There is nothing to overwrite without an output. Leave it out.")
+    return _in_memory(task, scheduler, progress or (lambda done, total: None))
+
+
+def _in_memory(
+    task: workers.Task, scheduler: Any, progress: Callable[[int, int], object]
+) -> xr.Dataset:
+    total, done = len(task.study), 0
+
+    def cases(chunk: int) -> Array:
+        return np.arange(chunk * size, min((chunk + 1) * size, total))
+
+    def placed(chunk: int, part: xr.Dataset) -> tuple[slice, xr.Dataset]:
+        nonlocal done
+        needed = part.nbytes / part.sizes["case"] * total
+        limits.check_size("Bytes of results", needed, limits.RESULT_BYTES, "Give an output.")
+        progress(done := done + part.sizes["case"], total)
+        return slice(chunk * size, (chunk + 1) * size), part
+
+    with workers.connected(scheduler) as client:
+        task = workers.with_named_backend(task, client)
+        size = workers.chunk_size(task, client)
+        results = workers.solved(task, client, list(range(-(-total // size))), cases)
+        with contextlib.closing(results):
+            whole = merged(itertools.starmap(placed, results), total)
+    whole["case"] = "case", np.arange(total), attributes("case")
+    return whole.assign_attrs(_provenance(task.study, task.backend))
 
 
 def run_task(
@@ -131,17 +167,19 @@ def rerun_failed(
         store = open_store(path)
         if not isinstance(study, Study):
             study = load_study(study, **json.loads(store.attrs["study_changes"]))
-        if study.fingerprint != store.attrs["fingerprint"]:
+        if fingerprint(study) != store.attrs["fingerprint"]:
             raise InputError(f"{path} comes from another study, or its input files have changed.")
         request, chosen, size = plan(study), choose_backend(backend, threads), store.attrs["chunk"]
         for first in range(0, len(study), size):
             part = store[["status", "outside_range"]].isel(case=slice(first, first + size))
             failed = (part.status == Status.NOT_CONVERGED) | (
-                part.outside_range & OutsideRange.UNRESOLVED > 0
+                part.outside_range & OutsideRange.UNRESOLVED.value > 0
             )
             if not len(cases := first + np.flatnonzero(failed)):
                 continue
             result = solve_cases(study, cases, request, chosen, rerun=True)
+            # An older store lacks the newer variables.
+            result = result[[name for name in result if name in store]]
             replace_cases(path, first // size, cases, result)
             total += len(cases)
     return total

@@ -90,7 +90,7 @@ def _indexed(store: xr.Dataset) -> xr.Dataset:
     return store.assign_coords(
         {
             name: store[name].variable.compute()
-            for name in ("x", "profile_x")
+            for name in ("x", "profile_x", "input")
             if name in store.coords
         }
     )

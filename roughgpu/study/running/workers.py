@@ -28,7 +28,7 @@ WORKER_WAIT_SECONDS = 3600
 @dataclass(frozen=True)
 class Task:
     study: Study
-    request: Request | None
+    request: Request
     backend: str
     threads: int | None
     device: int | None

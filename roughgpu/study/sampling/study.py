@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import functools
-import hashlib
-import json
 import math
-import tomllib
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,58 +12,65 @@ from scipy import special
 
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array, ordered_sum
-from roughgpu.core.errors import InputError, suggest
-from roughgpu.readers.files import decode, reading
-from roughgpu.study.definition.binding import BoundTable, bind_table
-from roughgpu.study.definition.distributions import EDGE
-from roughgpu.study.definition.parser import Parser
+from roughgpu.core.errors import InputError, choose, suggest
+from roughgpu.core.variables import VARIABLES
+from roughgpu.solver.parts import Values
+from roughgpu.study.definition import description
+from roughgpu.study.definition.distributions import EDGE, Draws
 from roughgpu.study.definition.settings import Settings, validated
-from roughgpu.study.definition.template import Values
 from roughgpu.study.sampling.designs import Design
 
 DEFAULT_SAMPLES = 1024
 
 
 class Study:
-    """Made by `load_study`. `len` gives its number of cases."""
+    """The cases that `build(**arrays)` makes of uncertain inputs. `len` gives their number.
 
-    def __init__(self, text: str, folder: Path, changes: dict[str, Any]) -> None:
-        try:
-            given = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " ")) | changes
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(
-                f'it is not valid TOML: {error}. A value with a unit needs quotes: "2 mm".'
-            ) from None
-        if isinstance(given.get("table"), str):
-            given["table"] = {"path": given["table"]}
-        self.text, self.changes = text, changes
-        self.settings: Settings = validated(Settings, given)
-        parser = Parser(folder, self.settings.seed)
-        self.template, self.inputs = parser.part(self.settings.flow, "flow", "flow"), parser.inputs
-        self.fitted = [one for one in self.inputs.values() if one.bounds]
-        self.table = BoundTable()
-        if listed := self.settings.table:
-            self.table = bind_table(
-                parser.file(listed.path, "table"), listed, self.inputs, bool(self.fitted)
-            )
-            if self.table.carried:
-                titles = ", ".join(title for title, _ in self.table.carried.values())
-                parser.notes.append(f"{listed.path}: carried along, and set no input: {titles}")
-        for one in self.inputs.values():
-            if one.needed and one.value is None:
-                raise InputError(f"flow.{one.name} is missing. Add it.")
-        self.files, self.notes = parser.files, parser.notes
-        self.sampled = [one for one in self.inputs.values() if one.distribution is not None]
-        self.varying = [
-            one
-            for one in self.inputs.values()
-            if one.distribution is not None or one.column is not None
-        ]
+    inputs: by name, a SciPy distribution, a number, a list or dict to choose from, or a variable of
+        a posterior. A pair such as (distribution, "m") also names its SI unit. A `build` with an
+        argument `seed` gets one for each case, to draw random walls with.
+    derived: by name, a function of the results that gives one more, or a pair of that and a unit.
+    table: columns by name, one row for each case, which go to `build` too. For a calibration it
+        also holds the measurements.
+    correlation: such as {("velocity", "height"): 0.3}.
+    The other keywords are a study file's settings, such as design, seed, x and variables.
+    """
+
+    def __init__(
+        self,
+        build: Callable[..., Any],
+        inputs: Mapping[str, Any],
+        *,
+        samples: int | None = None,
+        derived: Mapping[str, Any] | None = None,
+        table: Any = None,
+        correlation: Any = (),
+        **settings: Any,
+    ) -> None:
+        if isinstance(correlation, Mapping):
+            correlation = [{"between": pair, "value": one} for pair, one in correlation.items()]
+        if "flow" in settings:
+            raise InputError("`flow` belongs to a study file. Give it to load_study, in a dict.")
+        given = plain(settings | {"samples": samples, "correlation": correlation})
+        checked = validated(Settings, given)
+        self._set_up(checked, description.of_function(build, inputs, table, checked.seed), derived)
+
+    def _set_up(self, settings: Settings, source: description.Description, derived: Any) -> None:
+        self.settings, self.template, self.inputs = settings, source.template, source.inputs
+        self.table, self.text = source.table, source.text
+        self.files, self.notes = source.files, source.notes
+        self.changes: dict[str, Any] = {}  # to its file
+        self.derived = dict(_derived(name, one) for name, one in (derived or {}).items())
+        every = self.inputs.values()
+        self.fitted = [one for one in every if one.bounds]
+        self.sampled = [one for one in every if one.distribution is not None]
+        self.varying = [one for one in every if one.distribution or one.column is not None]
+        self.has_choices = any(one.options for one in self.varying)
+        for name in settings.derivatives:
+            numbers = [one.name for one in every if one.value is not None and not one.options]
+            choose("An input in derivatives", name, numbers)
         self.design = self._design()
         self._mixing = self._correlation()
-        # The order of the inputs matters. Comments do not, nor do settings that are added later.
-        essence = [self.settings.model_dump(exclude_defaults=True), self.files]
-        self.fingerprint = hashlib.sha256(json.dumps(essence, default=str).encode()).hexdigest()
 
     def __len__(self) -> int:
         return self.design.samples
@@ -77,8 +81,8 @@ class Study:
 
     def _design(self) -> Design:
         settings = self.settings
-        name = settings.design or ("table" if settings.table else "sobol")
-        if (name == "table") != bool(settings.table):
+        name = settings.design or ("table" if self.table.rows else "sobol")
+        if (name == "table") != bool(self.table.rows):
             raise InputError(
                 'design = "table" and a `table` file go together. Give both, or neither.'
             )
@@ -93,9 +97,21 @@ class Study:
         if name == "saltelli":
             if not self.sampled:
                 raise InputError("Sobol indices need inputs with distributions. Give some.")
+            if len(set(self._leaders())) < len(self.sampled):
+                raise InputError(
+                    "Sobol indices need independent inputs, and a posterior's are not."
+                )
             samples += -samples % (len(self.sampled) + 2)
         limits.check_size("its cases", samples, limits.STUDY_CASES, "Ask for fewer.")
         return Design(name, samples, len(self.sampled), settings.seed, settings.replicates)
+
+    def _leaders(self) -> list[int]:
+        """For each sampled input, the one whose probability it takes: a posterior's go together."""
+        keys = [
+            one.distribution.posterior if isinstance(one.distribution, Draws) else index
+            for index, one in enumerate(self.sampled)
+        ]
+        return [keys.index(key) for key in keys]
 
     def _correlation(self) -> Array | None:
         """The Cholesky factor of a Gaussian copula."""
@@ -121,38 +137,49 @@ class Study:
         except np.linalg.LinAlgError:
             raise InputError("the correlations contradict each other. Weaken them.") from None
 
+    def drawn(self, probabilities: Array) -> Values:
+        """The sampled inputs at independent probabilities, shaped (input, case)."""
+        if self._mixing is not None:
+            scores = special.ndtri(np.clip(probabilities, EDGE, 1 - EDGE))
+            probabilities = special.ndtr(ordered_sum(self._mixing[:, :, None] * scores, 1))
+        return {
+            one.name: one.distribution.at(probabilities[leader])
+            for one, leader in zip(self.sampled, self._leaders(), strict=True)
+            if one.distribution
+        }
+
     def values(self, cases: Array) -> Values:
         """The varying inputs of these cases, whose numbers must rise."""
         if self.design.name == "grid":
             indices = np.unravel_index(cases, [*map(len, self._levels), 1])
-            drawn = [levels[index] for levels, index in zip(self._levels, indices, strict=False)]
+            rows = zip(self.sampled, self._levels, indices, strict=False)
+            values = {one.name: levels[index] for one, levels, index in rows}
         else:
-            rows = self.design.probabilities(cases)
-            if self._mixing is not None:
-                rows = special.ndtr(
-                    ordered_sum(
-                        self._mixing[:, :, None] * special.ndtri(np.clip(rows, EDGE, 1 - EDGE)), 1
-                    )
-                )
-            drawn = [
-                one.distribution.at(row)
-                for one, row in zip(self.sampled, rows, strict=True)
-                if one.distribution
-            ]
-        values = {one.name: row for one, row in zip(self.sampled, drawn, strict=True)}
-        return (
-            values
-            | {one.name: one.column[cases] for one in self.varying if one.column is not None}
-            | {"case": cases}
+            values = self.drawn(self.design.probabilities(cases))
+        values |= {one.name: one.column[cases] for one in self.varying if one.column is not None}
+        return values | {"case": cases}
+
+
+def plain(given: Any) -> Any:
+    """As a study file would hold it: in lists and Python's own numbers."""
+    if isinstance(given, Mapping):
+        return {key: plain(one) for key, one in given.items()}
+    if hasattr(given, "tolist"):
+        return given.tolist()
+    if hasattr(given, "__fspath__"):
+        return str(given)
+    return [plain(one) for one in given] if isinstance(given, list | tuple | range) else given
+
+
+def _derived(name: str, given: Any) -> tuple[str, tuple[Callable[..., Any], str]]:
+    function, unit = given if isinstance(given, tuple) and len(given) == 2 else (given, "1")
+    if not callable(function) or not isinstance(unit, str):
+        raise InputError(
+            f'derived[{name!r}] must be a function, or a pair such as (function, "W").'
         )
-
-
-def load_study(path: Any, **changes: Any) -> Study:
-    """Read and check a study file. Keywords replace its top-level keys, as in `samples=1000`."""
-    changes = {key: value for key, value in changes.items() if value is not None}
-    if isinstance(path, Study):
-        if changes:
-            raise InputError(f"Give {', '.join(changes)} to load_study, along with the file.")
-        return path
-    with reading(path, limits.STUDY_FILE_BYTES) as file:
-        return Study(decode(file.read_bytes())[0], file.parent, changes)
+    taken = name in (*VARIABLES, "split", "node") or str(name).startswith(
+        ("input_", "along_", "profile_")
+    )
+    if taken or not (str(name).isidentifier() and name.isascii()):
+        raise InputError(f"A derived result cannot be named {name!r}. Choose another plain name.")
+    return name, (function, unit)
