@@ -112,6 +112,8 @@ struct March {
   // error over its tolerance.
   INLINE Mask judge(const Trial& trial, Real& ratio) {
     Real attachment = GENERAL ? errors.attachment(stepper, past, trial.layer) : 1.0;
+    Real clear = GENERAL ? onset.clear_of_bubble(stepper, trial.x) : 1.0;
+    if constexpr (GENERAL) assign(stepper.zone.separated, attachment, attachment * clear);
     Real scale = errors.thermal_scale(batch, trial.edge, trial.layer, trial.wall);
     Real along = step_error(batch, recorder, at, past, trial.layer, trial.edge, trial.wall, scale,
                             trial.flow, trial.stride);
@@ -139,6 +141,7 @@ struct March {
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
     if (GENERAL && batch.option(PREDICT_ONSET))
       across = onset.with_moved_onset(across, stepper.zone, trial.x, checked);
+    if constexpr (GENERAL) attachment = minimum(attachment, onset.clear_of_bubble(stepper, trial.x));
     errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);
     return accepted;
   }
@@ -191,7 +194,7 @@ struct March {
                  (accepted & (past.layer.friction < NO_FRICTION));
     if constexpr (GENERAL) {
       Mask separated = running & retarded(at) & !past.starting &
-                       ((accepted & about_to_separate(stepper, past)) |
+                       ((accepted & about_to_separate(stepper, past) & !(at.liftable < 0.1 * at.acceleration)) |
                         (stuck & was_separating(past, trial.layer, trial.failed)));
       assign(separated, summary.status, Scalar(STATUS_SEPARATED));
       assign(separated, summary.separation, stepper.position());

@@ -63,6 +63,14 @@ INLINE Real missing_inertia(Scratch work, const Station& at, int j, Real density
 }
 constexpr int SLOW_NODES = 3;  // above the crests, or the wall
 
+// No march can cross reversed flow. So as the wall stress in a laminar bubble falls, a share of the
+// rise in pressure acts as m u (u - 1) instead. That takes the same momentum from the shear layer,
+// and spares the wall. Returns that part of Ue' / Ue, and its slope by ln u_tau.
+INLINE Sloped lifted_acceleration(const Station& at, const Layer& layer) {
+  Real left = square(square(layer.friction) / at.parting_stress);
+  return {at.liftable * positive(1.0 - left), select(left < 1.0, -4.0 * left * at.liftable, 0.0)};
+}
+
 // Sweeps outwards. Returns the viscous wall stress, as a form in node 1, plus the form drag.
 INLINE Form eliminate_momentum(const Batch& batch, Scratch work, const Station& at,
                                const ElementLaws& laws, const Layer& layer) {
@@ -76,6 +84,8 @@ INLINE Form eliminate_momentum(const Batch& batch, Scratch work, const Station& 
     }
   }
   Form below, flow_change, stress;
+  bool in_bubble = GENERAL && any(at.liftable < 0.0);
+  Sloped lifted = in_bubble ? lifted_acceleration(at, layer) : Sloped{0.0, 0.0};
   SWEEP for (int j = 0; j < at.last; ++j) {
     FaceTerms face = FUSED ? FaceTerms(work, at, law, layer, j) : FaceTerms(work, j);
     Real rise = work(VELOCITY, j + 1) - work(VELOCITY, j);
@@ -89,6 +99,12 @@ INLINE Form eliminate_momentum(const Batch& batch, Scratch work, const Station& 
     if constexpr (GENERAL) {
       residual += at.acceleration * (mass * velocity - work(VOLUME, j));
       diagonal += at.acceleration * (mass + mass_slope * velocity);
+    }
+    Real by_friction = 0.0;
+    if (in_bubble) {
+      Real shape = BUBBLE_FORCE * (velocity - 1.0) - 1.0, moved = mass * velocity * shape + work(VOLUME, j);
+      residual += lifted.value * moved, by_friction = lifted.slope * moved;
+      diagonal += lifted.value * ((mass + mass_slope * velocity) * shape + BUBBLE_FORCE * mass * velocity);
     }
     if (j > 0 && j <= at.crest_node + SLOW_NODES) {
       Real inertia = missing_inertia(work, at, j, local.density);
@@ -120,6 +136,7 @@ INLINE Form eliminate_momentum(const Batch& batch, Scratch work, const Station& 
       Real flux = k == 0 ? rise * conductance.value : response * face.sides[k];
       Real right = below.sides[k] + lower_by_flow * flow_change.sides[k] - flux;
       if (k == 0) right += residual + carried * rise;
+      if (k == 1 && in_bubble) right += by_friction;
       if (j == 0) stress.sides[k] = -right;
       Real offset = work(OFFSET + k, j) = right * inverse;
       flow_change.sides[k] += flow_slope * offset;

@@ -75,6 +75,8 @@ struct OnsetSearch {
   Real last_log = -20.0, last_bubble = -20.0, amplification = 0.0, last_rate = 0.0;
   Real slope = 1.0;  // of the crossing one's logarithm by ln x
   Real first_onset, laminar_error = 0.0;
+  Real clear_ahead = 1.0;
+  Real latest = HUGE_NUMBER;  // a bubble's end
   Real wave_error = 0.0;  // of the onset's x, from that of N
   Mask landing = false, bubble = false;
   // The measure peaks so close to 1 that its own error decides whether the layer trips there.
@@ -92,6 +94,33 @@ struct OnsetSearch {
     return maximum(select(inside, moved, 0.0), error);
   }
 
+  // From 0 in and around a bubble, where no accuracy is promised, to 1 clear of it. Cf is so small
+  // ahead of it, and so steep behind it, that any error in its place would swamp the tolerance.
+  INLINE Real clear_of_bubble(const Stepper& stepper, Real x) const {
+    const Zone& zone = stepper.zone;
+    Real behind = (x - zone.onset - zone.length) / (CLEAR_OF_JUMPS * stepper.length);
+    return select(zone.separated, smooth_step(0.5 * behind), clear_ahead);
+  }
+
+  // The bubble starts at this station. Turbulence follows at Mayle's
+  //
+  //     Ue length / nu = 700 Re_theta^0.7
+  //
+  // or sooner: where spots were already growing, in the middle of the zone that was due, or where
+  // Ue has fallen too far.
+  INLINE void open_bubble(Zone& zone, const Station& at, const Laminar& layer, Real x, Real stress,
+                          Mask where) {
+    if (!any(where)) return;
+    Real length = BUBBLE_LENGTH * at.viscosity * exponential(0.7 * logarithm(layer.reynolds));
+    length = minimum(length * (1.0 - zone.earlier * (1 / TURBULENT_SPOTS)),
+                     BUBBLE_FALL * layer.reynolds * layer.momentum / (positive(-layer.lambda) + 1e-6));
+    assign(where, zone.onset, maximum(minimum(zone.onset + length, latest), x));
+    assign(where, zone.length, BUBBLE_ZONE * layer.momentum);
+    assign(where & (zone.earlier <= 0.0), first_onset, minimum(zone.onset, first_onset));
+    assign(where, zone.parting_stress, stress);
+    zone.separated = zone.separated | where;
+  }
+
   // Returns the lanes that must take their step again.
   INLINE Mask update(const Batch& batch, Scratch work, const Station& at, Stepper& stepper, Real x,
                      Real momentum, Real stress, Real shape_error, Mask solved) {
@@ -102,6 +131,7 @@ struct OnsetSearch {
     bool graded = batch.option(GRADED_ONSET);
     Mask open = zone.onset > 0.5 * HUGE_NUMBER;
     Mask may_separate = Mask(graded) & !bubble & (zone.spots(x) < TURBULENT_SPOTS);
+    assign(solved, clear_ahead, 1.0);
     solved = solved & (open | landing | may_separate) & !at.wake;
     if (!any(solved)) return false;
     Laminar layer(batch, work, at, x, momentum, shape_error);
@@ -112,6 +142,8 @@ struct OnsetSearch {
     Real now = -20.0,
          shear = stress * layer.reynolds / at.gas.at(0.0, at.gas.wall_excess).viscosity;
     Real separating = minimum(1.0 - shear * (1 / BUBBLE_SHEAR), select(retarded(at), 1.0, -1.0));
+    assign(solved & may_separate, clear_ahead,
+           smooth_step((shear - BUBBLE_SHEAR) * (1 / (CLEAR_SHEAR - BUBBLE_SHEAR))));
     if (any(solved & (open | landing)))
       now = logarithm(maximum(onset_measure(batch, work, at, x, layer, reached), 1e-9));
     Real quiet = 1.0 - bypass_share(mean_turbulence(batch, x, 1.0)), waves = layer.rate * quiet;
@@ -121,11 +153,9 @@ struct OnsetSearch {
     Mask landed = solved & landing & (Stepper::beyond(x) >= zone.onset);
     Real correction =
         clamp(-select(bubble, separating, now) / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
-    assign(landed, zone.length, select(bubble, BUBBLE_ZONE * momentum, natural));
-    // A bubble leaves no room to go further.
-    assign(landed, zone.onset,
-           x + clamp(x * correction, -zone.length, select(bubble, 0.25, 1e6) * zone.length));
-    assign(landed & (zone.earlier <= 0.0), first_onset, zone.onset);
+    assign(landed, zone.length, natural);
+    assign(landed, zone.onset, x + maximum(x * correction, -zone.length));
+    assign(landed & !bubble, first_onset, zone.onset);
     landing = landing & !landed;
 
     Mask trips = solved & open & (now >= 0.0), parts = solved & may_separate & (separating >= 0.0);
@@ -137,11 +167,13 @@ struct OnsetSearch {
     Real share = clamp(minimum(to_trip, to_part), 0.05, 1.0);
     Real place = select(again, stepper.position() * exponential(share * span), x);
     assign(again, slope, select(parts, separating - last_bubble, now - last_log) / span);
+    assign(parts, latest, zone.onset + 0.5 * zone.length);
     assign(parts, zone.earlier, zone.spots(place));
     assign(found, zone.onset, place);
-    assign(found, zone.length, select(parts, BUBBLE_ZONE * momentum, natural));
-    assign(found, first_onset, minimum(place, first_onset));
+    assign(found, zone.length, natural);
+    assign(trips & !parts, first_onset, place);
     bubble = bubble | parts;
+    open_bubble(zone, at, layer, x, stress, (landed & bubble & !parts) | (parts & !again));
     if (graded)
       assign(trips, wave_error,
              WAVE_GAIN * absolute(shape_error) * quiet * reached /

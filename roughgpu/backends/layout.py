@@ -157,7 +157,12 @@ ROUGH_GRADED: Final = 0.82  # of the way to onset; the rest comes close to the c
 RELAMINARISING: Final = 3e-6
 # Thwaites's shear parameter at which a bubble forms (H = 3.4; Blasius has 0.22), and the length of
 # its transition in momentum thicknesses. A layer with more spots than this is turbulent already.
-BUBBLE_SHEAR, BUBBLE_ZONE, TURBULENT_SPOTS = 0.05, 3.0, 1.5
+BUBBLE_SHEAR, BUBBLE_ZONE, TURBULENT_SPOTS = 0.05, 20.0, 1.5
+CLEAR_SHEAR: Final = 0.2  # below this, the accuracy that is promised fades out
+# Mayle's constant for a short bubble, and the largest share of Ue that is lost over one.
+BUBBLE_LENGTH, BUBBLE_FALL = 700.0, 0.1
+# The integral of 1 - u^2 over that of u^2 (1 - u), in a separating profile.
+BUBBLE_FORCE: Final = 8.3
 UNACCELERATED: Final = 0.02
 # A layer that separates beyond this share of its wall still has its totals.
 TRAILING_EDGE: Final = 0.95

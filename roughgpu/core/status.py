@@ -44,7 +44,7 @@ MEANINGS = {
     OutsideRange.IMPOSSIBLE_TEMPERATURE: "the heat flux takes the wall below 0 K",
     OutsideRange.COMPRESSIBLE_DUCT: "a duct's gas passes Mach 0.3, or loses 10 % of its pressure",
     OutsideRange.UNVALIDATED_FLUID: "Pr is under 0.5, or a gas is below 120 K at rest (degrees C?)",
-    OutsideRange.LAMINAR_BUBBLE: "the laminar layer was about to separate, and turned turbulent",
+    OutsideRange.LAMINAR_BUBBLE: "the laminar layer separates in a short bubble",
     OutsideRange.TRAILING_EDGE_SEPARATION: "the layer separates near its end; totals stop there",
     OutsideRange.TRANSITION_CRITERION: "the onset is predicted beyond the criteria's Mach 1.2",
 }

@@ -68,6 +68,7 @@ def _start(job: Job) -> tuple[State, list[State]]:
     now = State(**{name: np.zeros(job.cases) for name in AT_ZERO}).plus(
         status=np.full(job.cases, RUNNING),
         at_nose=np.full(job.cases, not measured),
+        parting_stress=np.ones(job.cases),
         origin=given.start.copy(),
         onset=given.onset.copy(),
         first_onset=given.onset.copy(),
@@ -130,6 +131,8 @@ def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Arra
     acceleration = weights[0] + (weights[1] * last[0] + weights[2] * earlier[0]) / at.speed
     at = at.plus(
         acceleration=np.where(now.at_nose, now.exponent / now.x, acceleration),
+        liftable=np.fmin(acceleration, 0) * (1 - at.intermittency) * now.bubble * ~at.wake,
+        parting_stress=now.parting_stress,
         past_flux=last[4],
         own_edge=1.0,
         given_edge=0.0,

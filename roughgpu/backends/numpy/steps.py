@@ -119,6 +119,7 @@ def judge(job: Job, now: State, at: State, coarse: State, converged: Array) -> A
     if job.options.get("predict_onset") or job.options.get("graded_onset"):
         accepted = transition.find_onset(job, now, at, coarse, accepted)
 
+    attached = np.fmin(attached, transition.clear_of_bubble(now, at))
     patch = np.where(now.origin > at.start, clearance / (CLEARANCE * run), 1)
     promised = np.where(accepted, ramp(attached, 0.5, 1) * ramp(progress * patch, 0.5, 1), 0)
     extent = np.fmin(now.step / (layout.CLEAR_OF_JUMPS * run), 1)
@@ -168,6 +169,7 @@ def after_acceptance(now: State, at: State) -> State:
     separating = (now.to_separation < 3 * now.shortest) & (
         at.x + now.to_separation < now.stretch_end
     )
+    separating &= at.liftable >= 0.1 * np.fmin(at.acceleration, 0)
     return now.plus(
         origin=np.where(restarted, now.stretch_end, now.origin),
         distance=distance * ~restarted,

@@ -51,6 +51,12 @@ def _crest_reynolds(at: State) -> Array:
     return density * u * at.crest / (at.nu * viscosity)
 
 
+def _acceleration(job: Job, at: State) -> Array:
+    """Ue' / Ue from the table, and not from the steps."""
+    ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
+    return (ahead - behind) / (0.02 * at.x * at.speed)
+
+
 def _kinematic_shape(at: State) -> Array:
     deficit = (1 - at.u) * at.volume
     return (total(deficit) / total(deficit * at.u))[0]
@@ -58,9 +64,8 @@ def _kinematic_shape(at: State) -> Array:
 
 def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     """The measure that reaches 1 at onset, N with its rate, and the zone that would follow."""
-    ahead, behind = (job.sample("edge_velocity", at.x * share) for share in (1.01, 0.99))
     reynolds, crests = at.momentum / at.nu, _crest_reynolds(at)
-    thwaites = reynolds * at.momentum * (ahead - behind) / (0.02 * at.x * at.speed)
+    thwaites = reynolds * at.momentum * _acceleration(job, at)
     local, switch = job.sample("turbulence", at.x), crests / at.critical_roughness
     if not (graded := job.options.get("graded_onset")):
         measure = np.fmax(reynolds / _abu_ghannam_shaw(thwaites, 100 * local), switch)
@@ -98,14 +103,33 @@ def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     )
 
 
+def _shear(at: State) -> Array:
+    """Thwaites's parameter."""
+    return at.stress * at.momentum / (at.nu * layer.properties(at, 0.0, at.t[0])[1])
+
+
+def clear_of_bubble(now: State, at: State) -> Array:
+    """From 0 in and around a bubble, where no accuracy is promised, to 1 clear of it."""
+    behind = ramp((at.x - now.onset - now.zone) / at.length, 0, 2 * layout.CLEAR_OF_JUMPS)
+    laminar = (spots(now, at.x) < layout.TURBULENT_SPOTS) & bool(getattr(at, "graded_onset", 0))
+    ahead = np.where(laminar, ramp(_shear(at), layout.BUBBLE_SHEAR, layout.CLEAR_SHEAR), 1)
+    return np.where(now.bubble > 0, behind, ahead)
+
+
+def _bubble_end(job: Job, now: State, at: State) -> Array:
+    length = layout.BUBBLE_LENGTH * at.nu * (at.momentum / at.nu) ** 0.7
+    length *= 1 - now.earlier_spots / layout.TURBULENT_SPOTS
+    length = np.fmin(length, layout.BUBBLE_FALL / np.fmax(-_acceleration(job, at), layout.TINY))
+    return np.clip(now.onset + now.zone / 2, at.x, at.x + length)
+
+
 def find_onset(job: Job, now: State, at: State, coarse: State, accepted: Array) -> Array:
     """A step past the onset, or past the start of a bubble, is taken again, up to where the secant
     puts it."""
     found, open_ = _criteria(job, now, at, coarse), now.onset >= layout.HUGE_NUMBER
-    shear = at.stress * at.momentum / (at.nu * layer.properties(at, 0.0, at.t[0])[1])
     may_part = (now.bubble == 0) & (spots(now, at.x) < layout.TURBULENT_SPOTS)
     may_part &= ((at.acceleration < 0) | (at.blowing > 0)) & bool(job.options.get("graded_onset"))
-    parting = np.where(may_part, 0.1 * (1 - shear / layout.BUBBLE_SHEAR), -1)
+    parting = np.where(may_part, 0.1 * (1 - _shear(at) / layout.BUBBLE_SHEAR), -1)
     tripping = np.where(open_, np.log(np.fmax(found.measure, 1e-9)), -1)
     close, measure, searching = (
         0.2 * at.step_tolerance,
@@ -119,7 +143,9 @@ def find_onset(job: Job, now: State, at: State, coarse: State, accepted: Array) 
     parts, given = here & (parting > tripping), job.number("zone")
     zone = np.where(parts, layout.BUBBLE_ZONE * at.momentum, np.where(given > 0, given, found.zone))
     now.earlier_spots = np.where(parts, spots(now, at.x), now.earlier_spots)
-    now.onset, now.zone = np.where(here, at.x, now.onset), np.where(here, zone, now.zone)
+    onset = np.where(parts, _bubble_end(job, now, at), at.x)
+    now.onset, now.zone = np.where(here, onset, now.onset), np.where(here, zone, now.zone)
+    now.parting_stress = np.where(parts, at.stress, now.parting_stress)
     now.grid_error = np.fmax(now.grid_error, np.where(here & ~parts, found.error, 0))
     now.first_onset, now.bubble = np.fmin(now.first_onset, now.onset), now.bubble + parts
     now.measure = np.where(accepted, np.where(here, -1, measure), now.measure)
