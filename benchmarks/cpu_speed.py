@@ -15,6 +15,7 @@ from accuracy import X, converged, largest_error
 from measuring import Figure, in_a_process, in_turn
 from operations import operations_per_case, peak_rate
 from random_cases import AIR, plates
+from real_walls import PLACES, jobs
 
 import roughgpu as rg
 from roughgpu.backends import cpu
@@ -72,10 +73,18 @@ def other_models() -> Iterator[Figure]:
             "fluid": rg.Air(pressure=1e4),
             "velocity": 700 + 2 * cases.velocity,
         },
-        "Cebeci-Chang": {"surface": rg.SandGrain(height=size)},
+        "Cebeci-Chang": {"surface": rg.SandGrain(height=size, model="cebeci-chang")},
         "Han": {"surface": rg.SandGrain(height=size, model="han")},
-        "measured surface": {"surface": field.scaled(size)},
     }
+    newer = {
+        "Nikuradse's sand": {"surface": rg.SandGrain(height=size)},
+        "ribs": {"surface": rg.Ribs(size, 10 * size)},
+        "a sheltered map": {"surface": field.scaled(size)},
+        "sheltered hemispheres": {"closure": rg.Closure(elements="sheltered")},
+    }
+    spalart = newer["Nikuradse's sand"] | {"closure": rg.Closure(turbulence="spalart-allmaras")}
+    limits = dict.fromkeys(changes, 2.5) | dict.fromkeys(newer, 1.5)
+    changes |= newer | {"Spalart-Allmaras": spalart}
     works = {
         name: solving(plates("hemispheres", COUNT, **change)) for name, change in changes.items()
     }
@@ -97,10 +106,27 @@ def other_models() -> Iterator[Figure]:
             f"{name}: cost over the plain plate",
             times[name] / times["plain"],
             "x",
-            most=2.5 if name in changes else None,
+            most=limits.get(name),
         )
+    ratio = times["Spalart-Allmaras"] / times["Nikuradse's sand"]
+    yield Figure("Spalart-Allmaras over the mixing length", ratio, "x", most=3)
     for name in ducts:
         yield Figure(f"{name} per second on one core", COUNT / times[name], least=100_000)
+
+
+def derivatives() -> Iterator[Figure]:
+    walls = jobs(COUNT // 4, 0)
+    for name in ("plate", "hull", "tripped aerofoil", "turbine blade"):
+        by, asked = (
+            ["velocity", "fluid.viscosity"],
+            {"relative": True, "variables": ["cf", "stanton"]},
+        )
+        times = in_turn(
+            {n: solving(walls[name], PLACES, derivatives=by[:n], **asked) for n in (0, 2)}, 5
+        )
+        yield Figure(
+            f"{name}: cost of each derivative", (times[2] / times[0] - 1) / 2, "solves", most=3
+        )
 
 
 def threads_and_latency() -> Iterator[Figure]:
@@ -108,7 +134,7 @@ def threads_and_latency() -> Iterator[Figure]:
     times = in_turn({threads: solving(cases, threads=threads) for threads in (1, 2)}, 7)
     yield Figure("two threads over one", times[1] / times[2], "x", 1.8)
     yield Figure(
-        "one case alone", 1e3 * in_turn({1: solving(plates("hemispheres", 1))}, 99)[1], "ms", most=5
+        "one case alone", 1e3 * in_turn({1: solving(plates("hemispheres", 1))}, 99)[1], "ms", most=2
     )
     command = [sys.executable, "-m", "roughgpu"]
     yield Figure(
@@ -131,5 +157,5 @@ def threads_and_latency() -> Iterator[Figure]:
 
 
 def figures() -> Iterator[Figure]:
-    for part in (against_the_baseline, other_models, threads_and_latency):
+    for part in (against_the_baseline, other_models, derivatives, threads_and_latency):
         yield from part()

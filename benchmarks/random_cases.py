@@ -10,7 +10,7 @@ import roughgpu as rg
 
 AIR = rg.Fluid(density=1.2, viscosity=1.8e-5, specific_heat=1005.0, prandtl=0.71)
 SHAPES = ("hemispheres", "spheres", "segments", "cones", "cylinders", "packed")
-SURFACES = (*SHAPES, "smooth", "cebeci-chang", "han-1", "han-2", "measured")
+SURFACES = (*SHAPES, "smooth", "cebeci-chang", "han-1", "han-2", "measured", "sand")
 FLOWS = ("plate", "gradient", "corners", "stagnation", "thermal steps", "roughness step",
          "blowing", "transition", "cone", "start", "wake")  # fmt: skip
 
@@ -78,8 +78,8 @@ def _surface(rng: np.random.Generator, kind: str, count: int, stepped: bool) -> 
         size = rg.Along([0, 0.33, 0.66], height[:, None] * pattern, "steps")
     if kind == "smooth":
         return rg.Smooth()
-    if kind == "cebeci-chang":
-        return rg.SandGrain(height=size)
+    if kind in ("sand", "cebeci-chang"):
+        return rg.SandGrain(height=size, model="nikuradse" if kind == "sand" else kind)
     if kind.startswith("han"):
         return rg.SandGrain(height=size, model="han", thermal_model=int(kind[-1]))
     if kind == "measured":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import dataclasses
 import functools
 import os
 import statistics
@@ -89,6 +90,21 @@ def jobs(count: int, seed: int, dump: Path | None = None) -> dict[str, Any]:
     return {name: rg.BoundaryLayer(**plate | change) for name, change in changes.items()}
 
 
+def aerofoil_sides(count: int, seed: int) -> dict[str, Any]:
+    """XFOIL's sides, within a factor of two of their Reynolds numbers and with ks / c up to
+    1e-4."""
+    from roughgpu.validation import aerofoils
+    from roughgpu.validation.comparison import columns
+
+    draw, found = functools.partial(log_uniform, np.random.default_rng(seed), count=count), {}
+    for case in columns(aerofoils.FOLDER / "cases.csv"):
+        fluid = rg.Fluid(density=1.0, viscosity=draw(0.5, 2) / case["reynolds"])
+        found[case["name"]] = dataclasses.replace(
+            aerofoils.side(case, "", draw(1e-6, 1e-4)), fluid=fluid
+        )
+    return found
+
+
 def solved(cases: Any, **options: Any) -> Any:
     return rg.solve(cases, PLACES, relative=True, **{"backend": "cpu", "threads": 1} | options)
 
@@ -104,7 +120,9 @@ def scored(cases: Any) -> tuple[float, float]:
     where Cf is above a tenth of its peak."""
     usual, fine = solved(cases), solved(cases, accuracy="fine", precision="float64", threads=None)
     usable = (usual.status <= rg.Status.SEPARATED) & (usual.outside_range & DOUBTFUL == 0)
-    errors = np.fmax(*(abs(usual[name] / fine[name] - 1) for name in ("cf", "stanton")))
+    errors = abs(usual.cf / fine.cf - 1)
+    if "stanton" in usual:
+        errors = np.fmax(errors, abs(usual.stanton / fine.stanton - 1))
     return float(1 - usable.mean()), float(
         errors.where(usable & (fine.cf > 0.1 * fine.cf.max("x"))).max()
     )
@@ -157,6 +175,13 @@ def figures(seed: int = 0, dump: Path | None = None) -> Iterator[Figure]:
             yield Figure("    failed or doubtful", 100 * unusable, "%", most=0.5)
             yield Figure("    largest error of the rest", 100 * error, "%", most=0.5)
         yield Figure("geometric mean", statistics.geometric_mean(costs.values()), "plates", most=5)
+        for name, cases in aerofoil_sides(TIMED // 3, seed).items():
+            unusable, error = scored(cases)
+            yield Figure(f"{name}: cost", cost(cases), "plates", most=10)
+            yield Figure("    failed or doubtful", 100 * unusable, "%", most=0.5)
+            yield Figure(
+                "    largest error of the rest, in bubbles and zones too", 100 * error, "%"
+            )
         for kind in ("linear", "steps"):
             few, more, many = (cost(patches(kind, points, 128)) for points in (10, 100, 1000))
             yield Figure(f"a {kind} table of 10 points: cost", few, "plates")

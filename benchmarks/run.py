@@ -7,6 +7,7 @@ import argparse
 import cpu_speed
 import gpu_speed
 import host_ceiling
+import intervals
 import real_walls
 import scale
 import surface_speed
@@ -20,6 +21,7 @@ PARTS = {
     "walls": real_walls,
     "surfaces": surface_speed,
     "scale": scale,
+    "intervals": intervals,
 }
 
 

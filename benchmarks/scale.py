@@ -46,7 +46,7 @@ def studies() -> Iterator[Figure]:
     ten_million, size = _run(10**7)
     yield Figure("run, a million cases: time", million, "s")
     yield Figure(
-        "run, a million cases: share of solve()'s throughput", 100 * bare / million, "%", 70
+        "run, a million cases: share of solve()'s throughput", 100 * bare / million, "%", 75
     )
     yield Figure("run, a million cases: peak memory", small_size, "GB", most=1)
     yield Figure("run, ten million cases: peak memory", size, "GB", most=1)

@@ -107,6 +107,7 @@ LAYERS = {
         wall=rg.RadiatingWall(emissivity=0.8, surroundings=200.0),
     ),
     "spalart-allmaras": case(surface=SAND, closure=SPALART),
+    "drag only": case(temperature=None, wall=rg.Adiabatic()),
     "spalart-allmaras in a gas": case(
         velocity=edge([8, 9, 10]),
         fluid=rg.Air(),
@@ -186,7 +187,7 @@ def without_profiles(result):
     return result.drop_vars([name for name in result if name.startswith("profile_")])
 
 
-def profile_difference(found, expected):
+def profile_difference(found, expected, norm=np.max):
     """The same for the profiles, at equal heights, since each grid follows its own solution."""
     names = [name for name in expected if name.startswith("profile_") and name != "profile_y"]
     worst = 0.0
@@ -197,5 +198,5 @@ def profile_difference(found, expected):
             values = expected[name].values[index]
             moved = np.interp(y, own_y, found[name].values[index])
             scale = np.abs(expected[name].isel(case=index[0])).max().item() + 1e-20
-            worst = max(worst, np.abs(moved - values).max() / scale)
+            worst = max(worst, norm(np.abs(moved - values)) / scale)
     return worst

@@ -9,7 +9,7 @@
 // negative.
 struct Zone {
   Real onset, length, earlier = 0.0;
-  Mask separated = false;  // the layer is in a bubble, or behind one
+  Mask separated = false;     // the layer is in a bubble, or behind one
   Real parting_stress = 1.0;  // where that began
 
   // A zone of no given length is as long as the laminar run.

@@ -141,7 +141,8 @@ struct March {
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
     if (GENERAL && batch.option(PREDICT_ONSET))
       across = onset.with_moved_onset(across, stepper.zone, trial.x, checked);
-    if constexpr (GENERAL) attachment = minimum(attachment, onset.clear_of_bubble(stepper, trial.x));
+    if constexpr (GENERAL)
+      attachment = minimum(attachment, onset.clear_of_bubble(stepper, trial.x));
     errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);
     return accepted;
   }
@@ -193,9 +194,10 @@ struct March {
     Mask stuck = recovery.exhausted(stepper, nose, past, trial.failed) |
                  (accepted & (past.layer.friction < NO_FRICTION));
     if constexpr (GENERAL) {
-      Mask separated = running & retarded(at) & !past.starting &
-                       ((accepted & about_to_separate(stepper, past) & !(at.liftable < 0.1 * at.acceleration)) |
-                        (stuck & was_separating(past, trial.layer, trial.failed)));
+      Mask separated =
+          running & retarded(at) & !past.starting &
+          ((accepted & about_to_separate(stepper, past) & !(at.liftable < 0.1 * at.acceleration)) |
+           (stuck & was_separating(past, trial.layer, trial.failed)));
       assign(separated, summary.status, Scalar(STATUS_SEPARATED));
       assign(separated, summary.separation, stepper.position());
       stuck = stuck | separated;

@@ -102,9 +102,11 @@ INLINE Form eliminate_momentum(const Batch& batch, Scratch work, const Station& 
     }
     Real by_friction = 0.0;
     if (in_bubble) {
-      Real shape = BUBBLE_FORCE * (velocity - 1.0) - 1.0, moved = mass * velocity * shape + work(VOLUME, j);
+      Real shape = BUBBLE_FORCE * (velocity - 1.0) - 1.0,
+           moved = mass * velocity * shape + work(VOLUME, j);
       residual += lifted.value * moved, by_friction = lifted.slope * moved;
-      diagonal += lifted.value * ((mass + mass_slope * velocity) * shape + BUBBLE_FORCE * mass * velocity);
+      diagonal +=
+          lifted.value * ((mass + mass_slope * velocity) * shape + BUBBLE_FORCE * mass * velocity);
     }
     if (j > 0 && j <= at.crest_node + SLOW_NODES) {
       Real inertia = missing_inertia(work, at, j, local.density);

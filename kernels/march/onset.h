@@ -77,7 +77,7 @@ struct OnsetSearch {
   Real first_onset, laminar_error = 0.0;
   Real clear_ahead = 1.0;
   Real latest = HUGE_NUMBER;  // a bubble's end
-  Real wave_error = 0.0;  // of the onset's x, from that of N
+  Real wave_error = 0.0;      // of the onset's x, from that of N
   Mask landing = false, bubble = false;
   // The measure peaks so close to 1 that its own error decides whether the layer trips there.
   Mask grazed = false, rising = false;
@@ -112,8 +112,9 @@ struct OnsetSearch {
                           Mask where) {
     if (!any(where)) return;
     Real length = BUBBLE_LENGTH * at.viscosity * exponential(0.7 * logarithm(layer.reynolds));
-    length = minimum(length * (1.0 - zone.earlier * (1 / TURBULENT_SPOTS)),
-                     BUBBLE_FALL * layer.reynolds * layer.momentum / (positive(-layer.lambda) + 1e-6));
+    length =
+        minimum(length * (1.0 - zone.earlier * (1 / TURBULENT_SPOTS)),
+                BUBBLE_FALL * layer.reynolds * layer.momentum / (positive(-layer.lambda) + 1e-6));
     assign(where, zone.onset, maximum(minimum(zone.onset + length, latest), x));
     assign(where, zone.length, BUBBLE_ZONE * layer.momentum);
     assign(where & (zone.earlier <= 0.0), first_onset, minimum(zone.onset, first_onset));

@@ -40,7 +40,7 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
                       edge.velocity;
     assign(past.starting, at.acceleration, nose.exponent / x);
     at.liftable = select(stepper.zone.separated & !at.wake,
-                       minimum(at.acceleration, 0.0) * (1.0 - at.intermittency), 0.0);
+                         minimum(at.acceleration, 0.0) * (1.0 - at.intermittency), 0.0);
     at.parting_stress = stepper.zone.parting_stress;
     if (batch.given(STREAM_TURBULENCE))
       at.stream_turbulence =

@@ -35,7 +35,8 @@ struct Station {
   // The layer's thickness is this share of the profile's own, plus a given part.
   Real own_edge = 1.0, given_edge = 0.0;
   Real acceleration = 0.0;  // Ue' / Ue
-  // In a bubble: the laminar share of that, if it is adverse, and the stress where the bubble began.
+  // In a bubble: the laminar share of that, if it is adverse, and the stress where the bubble
+  // began.
   Real liftable = 0.0, parting_stress = 1.0;
   Real blowing = 0.0, intermittency = 1.0;
   Real weights[3];  // d/dx, on this station and the two before it

@@ -88,12 +88,18 @@ def solve_boundary_layers(
     return result
 
 
+def _predicts(flow: BoundaryLayer) -> bool:
+    return isinstance(flow.transition, Transition) and flow.transition.onset is None
+
+
 def _regime(flow: BoundaryLayer, summary: dict[str, Any], backend: Backend) -> dict[str, Any]:
     return {
         "beta": backend.to_host(summary["retardation"]),
         "mach": flow._largest_mach(),
         "laminar": isinstance(flow.transition, Laminar),
-        "transitional": isinstance(flow.transition, Transition),
+        "onset": backend.to_host(summary["transition_onset"]) / flow.length
+        if _predicts(flow)
+        else 0,
     }
 
 
@@ -104,7 +110,6 @@ def _flags(
         return backend.to_host(summary[name])
 
     total, error = flow._total_temperature(), np.maximum(row("step_error"), row("grid_error"))
-    predicted = isinstance(flow.transition, Transition) and flow.transition.onset is None
     return ranges.flags(
         len(flow),
         ranges.of_surface(flow._wall_geometry, flow.closure, row("roughness_reynolds")),
@@ -116,7 +121,7 @@ def _flags(
             OutsideRange.LAMINAR_BUBBLE: row("bubble") > 0,
             OutsideRange.TRAILING_EDGE_SEPARATION: row("separation")
             > layout.TRAILING_EDGE * flow.length,
-            OutsideRange.TRANSITION_CRITERION: predicted
+            OutsideRange.TRANSITION_CRITERION: _predicts(flow)
             and flow._largest_mach() > LARGEST_ONSET_MACH,
             OutsideRange.IMPOSSIBLE_TEMPERATURE: total + row("coldest") <= 0,
         },

@@ -90,8 +90,7 @@ def solve_ducts(
         values |= model_error.of_duct(bore.geometries, turbulent, bore.aspect, flags, asked)
     if profiles:
         shape = 2 - job.variant.pipe, job.options["nodes"], len(layout.DUCT_PROFILE), job.cases
-        difference = solution.walls[0]["resistance"] * solution.walls[0]["heat_flux"]
-        values |= _join_sides(solution.profiles.reshape(shape), bore.gap, difference)
+        values |= _join_sides(solution.profiles.reshape(shape), bore.gap, solution.walls[0])
         values["profile_velocity"] *= (values["max_velocity"] / solution.whole["peak"])[:, None]
     variables: Variables = {
         name: (("case", "node")[: value.ndim], backend.kept(value, precision))
@@ -149,7 +148,7 @@ def _is_compressible(duct: Duct, values: dict[str, Array]) -> Any:
 
 
 @np.errstate(invalid="ignore")
-def _join_sides(sides: Array, gap: Array, resistance: Array) -> dict[str, Array]:
+def _join_sides(sides: Array, gap: Array, wall: dict[str, Array]) -> dict[str, Array]:
     """Profiles from the wall to a pipe's axis, or to a channel's opposite wall."""
     y, velocity, temperature, shear = sides[0].swapaxes(0, 1)
     if len(sides) == 2:
@@ -160,6 +159,6 @@ def _join_sides(sides: Array, gap: Array, resistance: Array) -> dict[str, Array]
     return {
         "profile_y": y.T,
         "profile_velocity": velocity.T,
-        "profile_temperature_deficit": (temperature / resistance).T,
+        "profile_temperature_deficit": (temperature / (wall["resistance"] * wall["heat_flux"])).T,
         "profile_shear_stress": shear.T,
     }

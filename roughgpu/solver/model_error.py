@@ -13,10 +13,13 @@ from roughgpu.solver.pack_march import Request
 from roughgpu.surfaces.base import Geometry, Model
 
 # Of friction, and of heat transfer.
-SMOOTH, SAND, ARRAYS, MAPS = (0.025, 0.05), (0.05, 0.10), (0.15, 0.15), (0.15, 0.15)
+SMOOTH, ARRAYS, MAPS = (0.025, 0.04), (0.19, 0.15), (0.09, 0.10)
+SAND_IN_DUCTS, SAND = (0.025, 0.07), (0.08, 0.07)
 LAMINAR = 0.01
 # These add in quadrature. The first is per unit of Clauser's beta, up to the second.
-GRADIENT, STRONGEST_GRADIENT, TRANSITION, SUPERSONIC, RECTANGLE = 0.08, 0.25, 0.2, 0.03, 0.05
+GRADIENT, STRONGEST_GRADIENT, SUPERSONIC, RECTANGLE = 0.08, 0.25, 0.03, 0.05
+# That of transition counts in full once a predicted onset lies beyond this share of the wall.
+TRANSITION, LATE_ONSET = 0.27, 0.15
 NO_DATA = (
     OutsideRange.SAND_GRAIN_LAW | OutsideRange.LAYER_BELOW_CRESTS | OutsideRange.STALLED_CANOPY
     | OutsideRange.TRANSITIONAL_DUCT | OutsideRange.IMPOSSIBLE_TEMPERATURE | OutsideRange.DRAG_LAW
@@ -34,9 +37,9 @@ HEAT = ("stanton", "nusselt", "mean_stanton", "heat_load", "heat_transfer_coeffi
 SUFFIX = "_model_error"
 
 
-def _of_surface(geometry: Geometry) -> Array:
+def _of_surface(geometry: Geometry, sand: tuple[float, float]) -> Array:
     """Shaped (2, case)."""
-    rough = SAND if geometry.model != Model.ELEMENTS else MAPS if geometry.sheltered else ARRAYS
+    rough = sand if geometry.model != Model.ELEMENTS else MAPS if geometry.sheltered else ARRAYS
     return np.where(
         geometry.height.largest() > 0, np.array(rough)[:, None], np.array(SMOOTH)[:, None]
     )
@@ -58,7 +61,9 @@ def asked(request: Request, usual: tuple[str, str]) -> tuple[str, ...]:
 def of_duct(
     walls: list[Geometry], turbulent: Array, aspect: Array, flags: Array, names: tuple[str, ...]
 ) -> dict[str, Array]:
-    errors = np.max(np.broadcast_arrays(*map(_of_surface, walls)), axis=0)
+    errors = np.max(
+        np.broadcast_arrays(*(_of_surface(one, SAND_IN_DUCTS) for one in walls)), axis=0
+    )
     smooth = (errors == np.c_[list(SMOOTH)]).all(axis=0)
     laminar = np.where(smooth, LAMINAR, np.nan)
     return _named(np.where(turbulent, np.hypot(errors, RECTANGLE * aspect), laminar), flags, names)
@@ -67,11 +72,11 @@ def of_duct(
 def of_layer(
     wall: Geometry, regime: dict[str, Any], flags: Array, names: tuple[str, ...]
 ) -> dict[str, Array]:
-    """`regime` has Clauser's `beta`, the `mach` number, and whether the layer is `laminar`
-    throughout or `transitional`."""
-    errors, smooth = _of_surface(wall), wall.height.largest() == 0
+    """`regime` has Clauser's `beta`, the `mach` number, a predicted `onset` over the length, and
+    whether the layer is `laminar` throughout."""
+    errors, smooth = _of_surface(wall, SAND), wall.height.largest() == 0
     extra = np.fmin(GRADIENT * regime["beta"], STRONGEST_GRADIENT) ** 2
-    extra = extra + TRANSITION**2 * regime["transitional"]
+    extra = extra + (TRANSITION * np.fmin(regime["onset"] / LATE_ONSET, 1)) ** 2
     extra = extra + np.where(regime["mach"] > 1, np.where(smooth, SUPERSONIC**2, np.nan), 0)
     laminar = np.where(smooth, LAMINAR, np.nan)
     return _named(np.where(regime["laminar"], laminar, np.sqrt(errors**2 + extra)), flags, names)

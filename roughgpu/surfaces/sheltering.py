@@ -58,7 +58,7 @@ def view(heights: Array, steps: tuple[float, float], periodic: bool = False) -> 
             np.bincount(part[up].astype(int), np.broadcast_to(weight, up.shape)[up], LEVELS + 1)
             for part in (levels[:-1], levels[1:])
         )
-        return np.fmax(np.cumsum(starts - ends)[:-1], 0) / (max(known, 1) * steps[0])
+        return np.fmax(np.cumsum(starts - ends)[:-1], 0) / (max(int(known), 1) * steps[0])
 
     # A round section's mean chord is pi/4 of its diameter.
     solid = np.sort(heights[run_in * (not periodic) :, lines], axis=None)

@@ -16,7 +16,7 @@ FOLDER = OWN_DATA / "aerofoils"
 QUIET = 7e-4
 VANE_TEMPERATURE, VANE_PRESSURE, VANE_TURBULENCE, VANE_RATIO = 792.0, 403.8e3, 0.065, 1.35
 # The approaching stream, at Mach 0.16.
-VANE_SPEED = 89.0
+VANE_SPEED, GAS_CONSTANT = 89.0, 287.05
 
 
 def edge(name: str, ending: str = "") -> Any:
@@ -51,9 +51,16 @@ def xfoil() -> Iterator[Comparison]:
         own = cases[cases["transition"] == kind]
         found = np.reshape([_drag(case) for case in own], (-1, 2)).sum(axis=1)
         yield Comparison(
-            f"XFOIL, {name}", "whole section", "C_D", own["alpha_deg"][::2], own["cd"][::2], found,
-            ("largest", bound), "computed", axis="angle",
-        )  # fmt: skip
+            f"XFOIL, {name}",
+            "whole section",
+            "C_D",
+            own["alpha_deg"][::2],
+            own["cd"][::2],
+            found,
+            ("largest", bound),
+            "computed",
+            axis="angle",
+        )
     onsets = [
         np.interp(
             np.nan_to_num(fine(side(case)).transition_onset.item(), nan=9), table.x, chordwise
@@ -63,9 +70,16 @@ def xfoil() -> Iterator[Comparison]:
     ]
     ones = np.ones(len(own))
     yield Comparison(
-        "XFOIL, free transition", "graded", "onset, error in chords", own["transition_x"], ones,
-        1 + np.array(onsets) - own["transition_x"], ("mean", 0.06), "computed", series=None,
-    )  # fmt: skip
+        "XFOIL, free transition",
+        "graded",
+        "onset, error in chords",
+        own["transition_x"],
+        ones,
+        1 + np.array(onsets) - own["transition_x"],
+        ("mean", 0.06),
+        "computed",
+        series=None,
+    )
 
 
 def c3x() -> Iterator[Comparison]:
@@ -73,23 +87,24 @@ def c3x() -> Iterator[Comparison]:
         columns(OWN_DATA / f"c3x_run145_{name}.csv") for name in ("pressure", "heat")
     )
     power, gas = (VANE_RATIO - 1) / VANE_RATIO, {"heat_capacity_ratio": VANE_RATIO, "prandtl": 0.7}
+    static = VANE_TEMPERATURE - power * VANE_SPEED**2 / (2 * GAS_CONSTANT)
     for name in ("pressure", "suction"):
         taps, data = (
             np.sort(one[(one["surface"] == name) & (one["s_m"] > 1e-4)], order="s_m")
             for one in (pressures, heat)
         )
         data = data[data["s_m"] <= taps["s_m"][-1]]
-        speed = np.sqrt(2 * 287.05 / power * VANE_TEMPERATURE * (1 - taps["PS_over_PT"] ** power))
+        speed = np.sqrt(
+            2 * GAS_CONSTANT / power * VANE_TEMPERATURE * (1 - taps["PS_over_PT"] ** power)
+        )
         x = data["s_m"]
         cases = rg.BoundaryLayer(
             length=x[-1],
             velocity=rg.Along([0, *taps["s_m"]], [0, *speed], "smooth"),
             reference_velocity=VANE_SPEED,
-            temperature=VANE_TEMPERATURE - power * VANE_SPEED**2 / (2 * 287.05),
+            temperature=static,
             fluid=rg.Air(
-                pressure=VANE_PRESSURE
-                * (1 - power * VANE_SPEED**2 / (2 * 287.05 * VANE_TEMPERATURE)) ** (1 / power),
-                **gas,
+                pressure=VANE_PRESSURE * (static / VANE_TEMPERATURE) ** (1 / power), **gas
             ),
             wall=rg.WallTemperature(
                 rg.Along([0, *x], [data["T_wall_K"][0], *data["T_wall_K"]], "smooth")
@@ -98,6 +113,13 @@ def c3x() -> Iterator[Comparison]:
         )
         found = fine(cases, x).heat_flux.values[0] / (data["T_wall_K"] - VANE_TEMPERATURE)
         yield Comparison(
-            f"C3X, {name} side", "graded", "h", x, data["h_W_m2K"], found, ("mean", 0.15), "6 to 24 %",
+            f"C3X, {name} side",
+            "graded",
+            "h",
+            x,
+            data["h_W_m2K"],
+            found,
+            ("mean", 0.15),
+            "6 to 24 %",
             **trusted(TRANSITION, cases, "stanton", name == "suction"),
-        )  # fmt: skip
+        )

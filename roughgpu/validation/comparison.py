@@ -13,9 +13,10 @@ import roughgpu as rg
 from roughgpu.core.arrays import Array
 
 # The uses, in the order of the leading table.
-USES = SMOOTH, SAND, ARRAYS, MAPS, GRADIENTS, TRANSITION = (
-    "Smooth plates and ducts", "Sand grain", "Regular elements", "Scans and height maps",
-    "Pressure gradients and blowing", "Transitional walls and vanes",
+USES = SMOOTH, SAND_DUCTS, SAND, ARRAYS, MAPS, GRADIENTS, TRANSITION = (
+    "Smooth plates and ducts", "Sand in ducts", "Sand under a boundary layer",
+    "Regular elements", "Scans and height maps", "Pressure gradients and blowing",
+    "Transitional walls and vanes",
 )  # fmt: skip
 HEAT = ("St", "Nu", "h", "heat flux", "Δ₂")
 OWN_DATA = Path(str(resources.files("roughgpu.validation") / "data"))

@@ -46,9 +46,14 @@ def egg_carton(folder: Path) -> Iterator[Comparison]:
         }
         for quantity, (measured, predicted, name) in found.items():
             yield Comparison(
-                "Egg carton, DNS", model, quantity, np.array([depth]), np.array([measured]), predicted,
+                "Egg carton, DNS",
+                model,
+                quantity,
+                np.array([depth]),
+                np.array([measured]),
+                predicted,
                 **(trusted(MAPS, cases, name) if name and elements == "sheltered" else {}),
-            )  # fmt: skip
+            )
 
 
 def irregular(folder: Path) -> Iterator[Comparison]:
@@ -74,8 +79,17 @@ def irregular(folder: Path) -> Iterator[Comparison]:
         cases = _channel(surfaces, FRICTION_REYNOLDS, elements)
         held_out = np.arange(len(data)) % 2 == 1
         yield Comparison(
-            "Shi and others, DNS, on stand-in maps", model, "f", data["krms"],
-            8 / (smooth - data["dU"]) ** 2, fine(cases).friction_factor.values, None,
-            "f is from ΔU⁺", axis="Rq⁺", series=np.nan,
-            **(trusted(MAPS, cases, "friction_factor", held_out) if elements == "sheltered" else {}),
-        )  # fmt: skip
+            "Shi and others, DNS, on stand-in maps",
+            model,
+            "f",
+            data["krms"],
+            8 / (smooth - data["dU"]) ** 2,
+            fine(cases).friction_factor.values,
+            None,
+            "f is from ΔU⁺",
+            axis="Rq⁺",
+            series=np.nan,
+            **(
+                trusted(MAPS, cases, "friction_factor", held_out) if elements == "sheltered" else {}
+            ),
+        )

@@ -41,7 +41,7 @@ OUTSIDE_FILES = (
 )  # fmt: skip
 
 
-def _sections(folder: Path) -> dict[str, list[Comparison]]:
+def sections(folder: Path) -> dict[str, list[Comparison]]:
     return {
         "Rough plates": [
             *rough_plates.reference(), *rough_plates.mississippi(), *rough_plates.han_table(),
@@ -88,10 +88,10 @@ def regenerate(data: Path, output: Path) -> str:
     old = page.read_text(encoding="utf-8") if page.exists() else f"# Validation\n\n{BEGIN}\n{END}\n"
     if BEGIN not in old or END not in old:
         raise InputError(f"{page} exists, and has no generated part. Choose another folder.")
-    sections = _sections(data)
-    everything = [one for comparisons in sections.values() for one in comparisons]
+    parts = sections(data)
+    everything = [one for comparisons in parts.values() for one in comparisons]
     lines = [BEGIN, "", *by_use(everything)]
-    for title, comparisons in sections.items():
+    for title, comparisons in parts.items():
         picture = f"validation-{title.lower().replace(' ', '-')}.png"
         with replacing(output / picture, True) as partial:
             figure(comparisons).savefig(partial)

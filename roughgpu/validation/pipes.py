@@ -11,7 +11,16 @@ from scipy import special
 
 import roughgpu as rg
 from roughgpu.core.arrays import Array
-from roughgpu.validation.comparison import ARRAYS, SAND, SMOOTH, Comparison, columns, fine, trusted
+from roughgpu.validation.comparison import (
+    ARRAYS,
+    MAPS,
+    SAND_DUCTS,
+    SMOOTH,
+    Comparison,
+    columns,
+    fine,
+    trusted,
+)
 
 # A bed of packed spheres acts as sand of this share of their diameter.
 PACKED_SAND = 0.62
@@ -38,24 +47,48 @@ def smooth(folder: Path) -> Iterator[Comparison]:
     ):
         cases = _pipe(reynolds, rg.Smooth())
         yield Comparison(
-            name, "mixing length", "f", reynolds, factor, fine(cases).friction_factor.values,
-            ("largest", bound), "", fitted, axis="Re", **trusted(SMOOTH, cases, "friction_factor", False),
-        )  # fmt: skip
+            name,
+            "mixing length",
+            "f",
+            reynolds,
+            factor,
+            fine(cases).friction_factor.values,
+            ("largest", bound),
+            "",
+            fitted,
+            axis="Re",
+            **trusted(SMOOTH, cases, "friction_factor", False),
+        )
     data = columns(folder / "pirozzoli_pipe.csv")
     for label, own in (("", data[data["Pr"] >= 0.5]), (", Pr under 0.5", data[data["Pr"] < 0.5])):
         cases = _pipe(own["Re"], rg.Smooth(), own["Pr"])
         yield Comparison(
-            f"Pirozzoli, DNS{label}", "mixing length" + ", flagged" * bool(label), "Nu", own["Re"],
-            own["Nu"], fine(cases).nusselt.values, None if label else ("largest", 0.10), axis="Re",
-            series=own["Pr"], **({} if label else trusted(SMOOTH, cases, "nusselt")),
-        )  # fmt: skip
+            f"Pirozzoli, DNS{label}",
+            "mixing length" + ", flagged" * bool(label),
+            "Nu",
+            own["Re"],
+            own["Nu"],
+            fine(cases).nusselt.values,
+            None if label else ("largest", 0.10),
+            axis="Re",
+            series=own["Pr"],
+            **({} if label else trusted(SMOOTH, cases, "nusselt")),
+        )
     data = columns(folder / "channel_dns.csv")
     unit = rg.Fluid(density=1.0, viscosity=1 / data["re_tau"])
     centre = fine(rg.Channel(gap=2.0, pressure_gradient=1.0, fluid=unit)).max_velocity.values
     yield Comparison(
-        "Hoyas and Jiménez, DNS", "mixing length", "centre u⁺", data["re_tau"],
-        data["centre_velocity_plus"], centre, ("largest", 0.015), "", "outer length", axis="Re_τ",
-    )  # fmt: skip
+        "Hoyas and Jiménez, DNS",
+        "mixing length",
+        "centre u⁺",
+        data["re_tau"],
+        data["centre_velocity_plus"],
+        centre,
+        ("largest", 0.015),
+        "",
+        "outer length",
+        axis="Re_τ",
+    )
 
 
 def nikuradse(folder: Path) -> Iterator[Comparison]:
@@ -76,11 +109,19 @@ def nikuradse(folder: Path) -> Iterator[Comparison]:
             cases = _pipe(reynolds[own], rg.SandGrain(height=0.5 / ratio[own], model=model))
             default = model == "nikuradse"
             yield Comparison(
-                f"Nikuradse, {name}", label, "f", plus[own], factor[own],
+                f"Nikuradse, {name}",
+                label,
+                "f",
+                plus[own],
+                factor[own],
                 fine(cases).friction_factor.values,
-                ("largest", 0.05) if default and name == "fully rough" else None, "", "yes",
-                axis="k⁺", series=ratio[own], **(trusted(SAND, cases, "friction_factor", False) if default else {}),
-            )  # fmt: skip
+                ("largest", 0.05) if default and name == "fully rough" else None,
+                "",
+                "yes",
+                axis="k⁺",
+                series=ratio[own],
+                **(trusted(SAND_DUCTS, cases, "friction_factor", False) if default else {}),
+            )
 
 
 def dipprey(folder: Path) -> Iterator[Comparison]:
@@ -89,7 +130,7 @@ def dipprey(folder: Path) -> Iterator[Comparison]:
     height, packed = rough["ks_over_D"], rg.PackedSpheres(diameter=rough["ks_over_D"] / PACKED_SAND)
     models: dict[str, tuple[Any, str | None, str]] = {
         "mixing length": (rg.Smooth(), None, SMOOTH),
-        "sand": (rg.SandGrain(height=height), None, SAND),
+        "sand": (rg.SandGrain(height=height), None, SAND_DUCTS),
         "Han": (rg.SandGrain(height=height, model="han"), None, ""),
         "Han, thermal model 1": (
             rg.SandGrain(height=height, model="han", thermal_model=1),
@@ -102,16 +143,27 @@ def dipprey(folder: Path) -> Iterator[Comparison]:
             "",
         ),
         "packed spheres": (packed, None, ARRAYS),
-        "packed spheres, sheltered": (packed, "sheltered", ""),
+        "packed spheres, sheltered": (packed, "sheltered", MAPS),
     }
     for model, (surface, elements, use) in models.items():
         data = plain if use == SMOOTH else rough
         cases = _pipe(data["Re"], surface, data["Pr"], closure=rg.Closure(elements=elements))
         default = model in ("sand", "Han")
         yield Comparison(
-            f"Dipprey, {'smooth tube' if use == SMOOTH else 'rough tubes'}", model, "St", data["Re"],
-            data["stanton"], fine(cases).nusselt.values / (data["Re"] * data["Pr"]),
-            ("mean", 0.10) if default else None, "", "wall resistance" if default else "no",
-            axis="Re", series=data["Pr"] + data["ks_over_D"],
-            **(trusted(use, cases, "nusselt", False) if use else {}),
-        )  # fmt: skip
+            f"Dipprey, {'smooth tube' if use == SMOOTH else 'rough tubes'}",
+            model,
+            "St",
+            data["Re"],
+            data["stanton"],
+            fine(cases).nusselt.values / (data["Re"] * data["Pr"]),
+            ("mean", 0.10) if default else None,
+            "",
+            "wall resistance" if default else "no",
+            axis="Re",
+            series=data["Pr"] + data["ks_over_D"],
+            **(
+                trusted(use, cases, "nusselt", (use == SAND_DUCTS) & (data["tube"] == "D-3"))
+                if use
+                else {}
+            ),
+        )

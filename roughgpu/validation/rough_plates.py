@@ -246,5 +246,5 @@ def sand_plates(folder: Path) -> Iterator[Comparison]:
             yield Comparison(
                 str(name), label, "Cf", x, data["cf"], fine(cases, x).cf.values[0], None,
                 "origin unknown", "perhaps ks",
-                **(trusted(SAND, cases, "cf", name != "Blanchard") if label == "sand" else {}),
+                **(trusted(SAND, cases, "cf", name == "Blanchard") if label == "sand" else {}),
             )  # fmt: skip

@@ -19,7 +19,8 @@ STEP = 1e-4
 # The 1983 report's Table A-1: each plate's corrected sand height over its elements' height.
 SAND_HEIGHTS = {
     "XII": 0.120, "III": 0.410, "I": 2.43, "II": 2.59, "V": 0.378, "VI": 0.430, "IV": 2.47,
-    "XIII": 0.018, "XIV": 0.034, "XV": 0.278, "XIX": 0.953, "XXIII": 0.046, "XXIV": 0.122, "XXV": 0.471,
+    "XIII": 0.018, "XIV": 0.034, "XV": 0.278, "XIX": 0.953, "XXIII": 0.046,
+    "XXIV": 0.122, "XXV": 0.471,
 }  # fmt: skip
 # These are only transitionally rough.
 TRANSITIONAL = ("XIII", "XIV", "XXIII")
@@ -176,7 +177,7 @@ def _compared(
         "10 %",
         calibrated,
         axis="frontal over plan area",
-        **{"series": None} | more,
+        **dict[str, Any](series=None) | more,
     )
 
 

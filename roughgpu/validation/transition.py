@@ -28,17 +28,31 @@ def t3(folder: Path) -> Iterator[Comparison]:
             transition=rg.Transition(turbulence_intensity=rg.Along(x, [inlet, *level])),
         )
         yield Comparison(
-            name, "graded", "Cf", x[1:], data["cf"], fine(cases, x[1:]).cf.values[0], None, "",
+            name,
+            "graded",
+            "Cf",
+            x[1:],
+            data["cf"],
+            fine(cases, x[1:]).cf.values[0],
+            None,
+            "",
             "weight of the inlet's Tu" if case != "T3C4" else "no",
             **trusted(TRANSITION, cases, "cf", case == "T3C4"),
-        )  # fmt: skip
+        )
         if case != "T3C4":
             dense = fine(cases, np.linspace(x[1], x[-1], 400)).cf[0]
             measured, found = x[1:][[data["cf"].argmin()]], dense.idxmin().values[None]
             yield Comparison(
-                name, "graded", "x of least Cf", measured, measured, found, ("largest", 0.2), "",
+                name,
+                "graded",
+                "x of least Cf",
+                measured,
+                measured,
+                found,
+                ("largest", 0.2),
+                "",
                 "weight of the inlet's Tu",
-            )  # fmt: skip
+            )
 
 
 def quiet_plate(folder: Path) -> Iterator[Comparison]:
@@ -48,31 +62,47 @@ def quiet_plate(folder: Path) -> Iterator[Comparison]:
         length=x[-1], velocity=50.1, transition=rg.Transition(turbulence_intensity=3e-4)
     )
     yield Comparison(
-        "Schubauer and Klebanoff", "graded", "Cf", data["Re_x"], data["cf"], fine(cases, x).cf.values[0],
-        ("mean", 0.15), "model-read from a plot", "the zone's length", axis="Re_x",
+        "Schubauer and Klebanoff",
+        "graded",
+        "Cf",
+        data["Re_x"],
+        data["cf"],
+        fine(cases, x).cf.values[0],
+        ("mean", 0.15),
+        "model-read from a plot",
+        "the zone's length",
+        axis="Re_x",
         **trusted(TRANSITION, cases, "cf", False),
-    )  # fmt: skip
+    )
 
 
 def feindt(folder: Path) -> Iterator[Comparison]:
     every, x = columns(folder / "feindt.csv"), np.linspace(0, FEINDT_LENGTH, 31)
     unit = Air().viscosity / FEINDT_SPEED
-    for case, name in (("ZPG1", "flat"), ("APG3", "retarded")):
-        data = every[every["case"] == case]
-        speed = FEINDT_SPEED * np.sqrt(1 - data["pressure_parameter_per_m"][0] * x)
-        cases = Air().plate(
-            length=x[-1],
-            velocity=rg.Along(x, speed, "smooth"),
-            surface=rg.SandGrain(height=data["Re_ks"] * unit),
-            transition=rg.Transition(turbulence_intensity=data["Tu_pct"] / 100),
-        )
-        found = fine(cases, [x[-1]]).transition_onset.values / unit
-        bands = np.digitize(data["Re_ks"], SAND_BANDS)
-        size, measured, predicted = (
-            np.array([np.median(values[bands == band]) for band in np.unique(bands)])
-            for values in (data["Re_ks"], data["Re_x_transition"], found)
+    speed = FEINDT_SPEED * np.sqrt(1 - np.outer(every["pressure_parameter_per_m"], x))
+    cases = Air().plate(
+        length=x[-1],
+        velocity=rg.Along(x, speed, "smooth"),
+        surface=rg.SandGrain(height=every["Re_ks"] * unit),
+        transition=rg.Transition(turbulence_intensity=every["Tu_pct"] / 100),
+    )
+    found = fine(cases, [x[-1]]).transition_onset.values / unit
+    rows = np.array([every["Re_ks"], every["Re_x_transition"], found])
+    for name, flows in (("both flows", ("ZPG1", "APG3")), ("flat", "ZPG1"), ("retarded", "APG3")):
+        own = rows[:, np.isin(every["case"], flows)]
+        bands = np.digitize(own[0], SAND_BANDS)
+        size, measured, predicted = np.transpose(
+            [np.median(own[:, bands == band], axis=1) for band in np.unique(bands)]
         )
         yield Comparison(
-            f"Feindt, {name}, median of each band", "graded", "Re_x of onset", size, measured,
-            predicted, ("factor", 1.4), "model-digitised", "yes", axis="Re_ks",
-        )  # fmt: skip
+            f"Feindt, {name}, medians",
+            "graded",
+            "Re_x of onset",
+            size,
+            measured,
+            predicted,
+            ("factor", 1.4),
+            "model-digitised",
+            "yes",
+            axis="Re_ks",
+        )

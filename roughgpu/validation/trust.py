@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from roughgpu.core.arrays import Array
@@ -9,46 +11,45 @@ from roughgpu.validation.comparison import HEAT, USES, Comparison
 
 NINETY_PERCENT = 1.645
 HEADER = (
-    "Use", "Quantity", "Mean error", "RMS of the sets that set it", "Model error given",
+    "Use", "Quantity", "Median error", "RMS of the points that set it", "Model error given",
     "Other points", "Inside the 90 % interval",
 )  # fmt: skip
 
 
 def _points(group: list[Comparison]) -> Array:
-    """Rows of ln(predicted / measured), the model error given, held out or not, and a weight that
-    makes each data set count once."""
+    """Rows of ln(predicted / measured), the model error given, and whether held out."""
     with np.errstate(divide="ignore"):
         rows = [
-            np.broadcast_arrays(np.log1p(one.errors), one.claimed, one.held_out, 1 / len(one.x))
-            for one in group
+            np.broadcast_arrays(np.log1p(one.errors), one.claimed, one.held_out) for one in group
         ]
     return np.hstack(rows)
 
 
 def coverage(group: list[Comparison]) -> tuple[int, float]:
     """How many points took no part in setting the model error, and the share of them inside it."""
-    miss, claimed, held_out, _ = _points(group)
+    miss, claimed, held_out = _points(group)
     scored = (held_out > 0) & np.isfinite(claimed)
     inside = abs(miss[scored]) < NINETY_PERCENT * claimed[scored]
     return len(inside), inside.mean() if len(inside) else np.nan
 
 
 def _row(use: str, quantity: str, group: list[Comparison]) -> tuple[str, ...]:
-    (miss, claimed, held_out, weight), (count, share) = _points(group), coverage(group)
+    (miss, claimed, held_out), (count, share) = _points(group), coverage(group)
     setting = (held_out == 0) & np.isfinite(miss)
-    spread = (
-        np.sqrt(np.average(miss[setting] ** 2, weights=weight[setting]))
-        if setting.any()
-        else np.nan
-    )
+    spread = np.sqrt(np.mean(miss[setting] ** 2)) if setting.any() else np.nan
     ends = dict.fromkeys(f"{100 * end(claimed):.0f}" for end in (np.nanmin, np.nanmax))
     return (
-        use, quantity, _percent(np.mean([one.scores["mean"] for one in group])), _percent(spread),
-        f"{' to '.join(ends)} %", str(count), _percent(share),
-    )  # fmt: skip
+        use,
+        quantity,
+        _percent(np.median(abs(miss))),
+        _percent(spread),
+        f"{' to '.join(ends)} %",
+        str(count),
+        _percent(share),
+    )
 
 
-def _percent(share: float) -> str:
+def _percent(share: Any) -> str:
     return "" if np.isnan(share) else f"{100 * share:.0f} %"
 
 

@@ -90,6 +90,7 @@ def test_other_processors_compile(tmp_path, target, machine):
     assert built.read_bytes()[18] == machine  # ELF's e_machine
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's runtime")
 @pytest.mark.parametrize(
     ("precision", "names"),
@@ -106,7 +107,7 @@ def test_other_processors_compile(tmp_path, target, machine):
                 "channel",
             ],
         ),
-        ("float32", ["han 1", "han 2", "gas in a gradient", "sand pipe"]),
+        ("float32", ["han 1", "han 2", "gas in a gradient", "rough rectangle", "bypass on sand"]),
         ("float64", ["cone", "transition"]),
     ],
 )
@@ -128,7 +129,7 @@ def test_processes_that_start_together_share_one_cache(tmp_path):
     code = "print(rg.solve_tridiagonal([0, 1], [2, 2], [1, 0], [3, 3], backend='cpu').round(3))"
     rivals = [python(code, ROUGHGPU_CACHE=str(tmp_path)) for _ in range(3)]
     assert [rival.communicate()[0] for rival in rivals] == ["[[1. 1.]]\n"] * 3
-    assert len(list(tmp_path.glob("*.so"))) == 1
+    assert len(list(tmp_path.glob("*.so"))) == 2  # the compiler's probe, and the kernel
 
 
 def test_a_damaged_cache_is_built_again(tmp_path, monkeypatch):

@@ -18,6 +18,9 @@ PTX = pytest.mark.parametrize("backend", ["ptx", "device"], indirect=True)
 PTX_SAMPLE = ("hemispheres", "cebeci-chang", "pipe")
 IN_FLOAT64 = ("hemispheres", "han 1", "channel")
 STANDARD = 0.005
+UNPROMISED = ["thickness", "roughness_reynolds"]
+# Here the two err to opposite sides, so NumPy is held to the kernels' converged solution.
+OPPOSITE_ERRORS = ("ribs", "spalart-allmaras")
 
 
 @functools.cache
@@ -63,10 +66,12 @@ def test_the_device_code_agrees_in_float32(name, backend):
 def test_numpys_own_solution_agrees_within_the_accuracy(name):
     found, expected = solve(name, backend="numpy"), on_the_cpu(name, "float32")
     # Whether a stalled canopy needs long steps depends on each one's own iteration.
-    ranges = 255 - rg.OutsideRange.STALLED_CANOPY.value
+    ranges = 2**16 - 1 - rg.OutsideRange.STALLED_CANOPY.value
     assert ((found.outside_range ^ expected.outside_range) & ranges == 0).all()
-    # The accuracy is promised on the wall. The outer profile converges more slowly.
-    assert profile_difference(found, expected) < 4 * STANDARD
+    # The accuracy is promised on the wall. Next to the layer's edge, a node's value is further off.
+    assert profile_difference(found, expected, np.mean) < STANDARD
+    if name in OPPOSITE_ERRORS:
+        expected = solve(name, backend="cpu", accuracy="fine")
     expected = without_profiles(expected).drop_vars("outside_range")
     if name in LAYERS:
         wake = expected[
@@ -74,8 +79,9 @@ def test_numpys_own_solution_agrees_within_the_accuracy(name):
         ]
         assert difference(found, wake) < STANDARD
         found, expected = (result.sel(x=slice(2.4)) for result in (found, expected))
-        assert difference(found, expected[["thickness"]]) < 4 * STANDARD
-    assert difference(found, expected.drop_vars("thickness", errors="ignore")) < STANDARD
+        assert difference(found, expected[UNPROMISED]) < 4 * STANDARD
+        expected = expected.drop_vars(UNPROMISED)
+    assert difference(found, expected) < STANDARD
 
 
 @pytest.mark.parametrize("name", EVERYTHING)

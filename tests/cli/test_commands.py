@@ -10,6 +10,7 @@ import studies
 import xarray as xr
 from common import ROOT
 
+import roughgpu as rg
 from roughgpu.cli.main import main
 
 EXAMPLES = ROOT / "examples"
@@ -36,7 +37,8 @@ def test_from_init_to_a_report(roughgpu, tmp_path):
     assert "Estimated time" in roughgpu("check", "study.toml", "--samples", 100)
     printed = roughgpu("run", "study.toml", "--samples", 100)
     store = xr.open_zarr("study.zarr").load()
-    assert "100  solved" in printed and f"{float(store.stanton[:, -1].mean()):.4g}" in printed
+    assert "100  solved" in printed and f"{float(store.stanton[:, -1].mean()):.3g}" in printed
+    assert "with model error" in printed
     assert "P(>0.004)" in roughgpu("stats", "study.zarr", "--threshold", 0.004, "--plot", "a.svg")
     assert "Solved 0 cases again" in roughgpu("rerun", "study.toml", "study.zarr")
     roughgpu("report", "study.zarr")
@@ -85,6 +87,34 @@ def test_example_studies(roughgpu, name):
     assert "64  solved" in roughgpu("run", EXAMPLES / f"{name}.toml", "--samples", 64)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "printed", "written"),
+    [
+        ("fouled_vane", "The heat load rises", "vane.html"),
+        ("hull", "Added power", "hull.html"),
+        ("cooling_channel", "Sand height", "channel.html"),
+        ("propagation", "with model error", None),
+        ("training_set", "cf_derivative (2048, 20, 2)", "walls.npz"),
+    ],
+)
+def test_the_examples_in_python(name, printed, written, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(EXAMPLES / f"{name}.py"))
+    assert printed in capsys.readouterr().out
+    assert [path.name for path in tmp_path.iterdir()] == [written] * bool(written)
+
+
+def test_the_eroded_section_has_more_drag(roughgpu, tmp_path):
+    roughgpu("run", EXAMPLES / "eroded_section.toml", "--samples", 64)
+    roughgpu("report", "eroded_section.zarr", "--variable", "profile_drag_over_smooth")
+    store = rg.open_store("eroded_section.zarr")
+    assert (
+        store.profile_drag_over_smooth > 0.995
+    ).all() and store.profile_drag_over_smooth.max() > 1.3
+    assert "profile drag over smooth" in (tmp_path / "eroded_section.html").read_text("utf-8")
+
+
 def test_the_calibration_example_finds_its_constants(roughgpu):
     values = re.findall(r"coefficient +(\S+)", roughgpu("calibrate", EXAMPLES / "calibration.toml"))
     assert list(map(float, values)) == pytest.approx([2.0, 2.2], abs=0.1)
@@ -97,7 +127,8 @@ def test_the_surrogate_example_learns(capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/usage.md", "docs/surfaces.md", "docs/classical.md"]
+    "page",
+    ["README.md", "docs/usage.md", "docs/surfaces.md", "docs/classical.md", "docs/studies.md"],
 )
 def test_the_python_in_the_docs_runs(page, monkeypatch):
     monkeypatch.chdir(ROOT)

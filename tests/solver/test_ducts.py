@@ -60,7 +60,7 @@ def test_the_viscous_fraction_is_the_floors_own_shear():
 
 def test_side_walls_take_a_share_of_the_gradient():
     result = rg.solve(
-        rg.Channel(gap=0.04, width=[0.17, 1e6], velocity=2.0, fluid=WATER, surface=ROUGH)
+        rg.Channel(gap=0.04, width=[0.17, 1e6], max_velocity=2.0, fluid=WATER, surface=ROUGH)
     )
     added = result.pressure_gradient[0] - result.pressure_gradient[1]
     assert error(added, 2 * 2000 * result.opposite_cf[0] / 0.17) < 0.1

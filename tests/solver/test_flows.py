@@ -87,7 +87,7 @@ def test_onset_is_predicted_where_its_criteria_are_met():
     cases = plate(
         velocity=20.0,
         surface=rg.SandGrain(height=[0, 1e-3]),
-        transition=rg.Transition(turbulence_intensity=0.02),
+        transition=rg.Transition(turbulence_intensity=0.02, criterion="abu-ghannam-shaw"),
     )
     smooth, rough = rg.solve(cases, [1.0]).transition_onset.values
     assert error(0.66411 * np.sqrt(20 * smooth / NU), 163 + np.exp(6.91 - 2)) < 0.01

@@ -19,6 +19,7 @@ from common import ROOT, error, plate
 
 import roughgpu as rg
 from roughgpu.study.running import chunks, record
+from roughgpu.study.running.planning import fingerprint
 from roughgpu.study.running.record import FINISHED, Record
 
 LONG = 'samples = 12_000\nchunk = 300\nvariables = ["cf", "stanton"]'
@@ -174,7 +175,7 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
     assert error(rg.statistics(store)["mean"], [0.0070263693, 0.0057876697]) < 1e-6
     # Its study is still the same study, with the same cases.
     study = rg.load_study(tmp_path / "study.toml")
-    assert study.fingerprint == store.attrs["fingerprint"]
+    assert fingerprint(study) == store.attrs["fingerprint"]
     assert error(study.values(np.arange(16))["velocity"], store.input_velocity) < 1e-12
 
 

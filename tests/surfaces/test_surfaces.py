@@ -12,8 +12,8 @@ X = [0.5, 2.4]
 pytestmark = pytest.mark.filterwarnings("ignore::roughgpu.RangeWarning")
 
 
-def flow(surface):
-    result = rg.solve(plate(surface=surface), X)
+def flow(surface, **closure):
+    result = rg.solve(plate(surface=surface, closure=rg.Closure(**closure)), X)
     return np.array([result.cf, result.stanton])
 
 
@@ -65,7 +65,8 @@ def test_a_pair_of_traces_stands_for_a_map():
     along, across = (
         rg.HeightMap(heights.ravel(), 4e-5) for heights in (scan.heights.T, scan.heights)
     )
-    assert error(flow(rg.TracePair(along=along, across=across)), flow(scan)) < 0.005
+    pair = rg.TracePair(along=along, across=across)
+    assert error(flow(pair, elements="1983"), flow(scan, elements="1983")) < 0.005
 
 
 def test_the_flow_direction_turns_the_map():

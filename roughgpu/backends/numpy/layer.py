@@ -109,7 +109,9 @@ def momentum(at: State, unknowns: Array, scalars: Array) -> tuple[Array, Array]:
     forces = balance(at, u, at.past_u, flow, stress) + at.inertia * (u - at.past_u[0])
     forces += at.acceleration * (local.mass * u - at.volume) + local.drag
     if at.liftable.any():  # a bubble moves this part of the pressure's rise off the wall
-        lifted = at.liftable * np.fmax(1 - (np.exp(2 * scalars[..., :1, :]) / at.parting_stress) ** 2, 0)
+        lifted = at.liftable * np.fmax(
+            1 - (np.exp(2 * scalars[..., :1, :]) / at.parting_stress) ** 2, 0
+        )
         forces += lifted * (local.mass * u * (layout.BUBBLE_FORCE * (u - 1) - 1) + at.volume)
     growth = at.weight * local.mass + at.past_flow[0] + at.past_flow[1]
 
