@@ -21,7 +21,7 @@ from random_cases import anywhere
 
 from roughgpu.backends import cuda
 from roughgpu.backends.cuda import THREADS_PER_BLOCK
-from roughgpu.backends.job import Variant
+from roughgpu.backends.job import Job, Variant
 from roughgpu.backends.layout import WARP, Kernel
 from roughgpu.backends.source import kernel_source
 from roughgpu.solver.pack_march import Request, pack_march
@@ -31,6 +31,7 @@ from roughgpu.surfaces.base import Model
 MODELS = {
     "smooth": Model.SMOOTH,
     "elements": Model.ELEMENTS,
+    "sand": Model.SHIFTED,
     "Cebeci-Chang": Model.CEBECI_CHANG,
     "Han": Model.HAN,
 }
@@ -41,6 +42,9 @@ FAMILIES = {
     for general in (False, True)
     for gas in (False, True)
     for name, model in MODELS.items()
+}
+FAMILIES |= {
+    "general, Spalart-Allmaras": Variant(Kernel.MARCH, "float32", Model.SPALART_ALLMARAS, general=True)
 }
 FAMILIES |= {
     f"pipe, {name}": Variant(Kernel.DUCT, "float32", model, pipe=True)
@@ -59,7 +63,7 @@ REGISTERS, THREADS = 65_536, 2_048
 CLASSES = ("all", "float", "integer", "memory", "move", "control")
 # The first release's plate, counted in the same way.
 RELEASED = {"all": 2_002_000, "kB": 925}
-LONGEST_TRACE = 2**28
+LONGEST_TRACE, WARPS = 2**28, 4
 
 
 class Resources(NamedTuple):
@@ -97,14 +101,22 @@ def with_usual_grid(variant: Variant) -> Variant:
 
 
 def executed(cases: Any) -> dict[str, float]:
-    """For a warp's worth of cases on their first grid, with 40 places: the instructions of each
+    """For some warps of grouped cases on their first grid, with 40 places: the instructions of each
     class and the kilobytes of memory traffic per case, and the share of active lanes.
 
     Lanes are taken to meet again at each attempt at a station, and within it to run a basic block
     as often as the busiest of them does.
     """
     request = Request(np.linspace(0, 1, 41)[1:], np.empty(0), relative=True)
-    job = pack_march(cases, request, RESOLUTIONS["standard"], "float32")
+    job = pack_march(cases, request, RESOLUTIONS["standard"], "float32").grouped(cuda.WINDOW)
+    job.fields.pop("home", None)
+    starts = WARP * ((np.arange(WARPS) + 0.5) * job.cases / (WARP * WARPS)).astype(int)
+    warps = [_one_warp(job.take(slice(first, first + WARP))) for first in starts]
+    found = {name: np.mean([warp.get(name, 0) for warp in warps]) for name in warps[0]}
+    return found | {"active": found["all"] / found["issued"]}
+
+
+def _one_warp(job: Job) -> dict[str, float]:
     library, program = emulation.emulated(cuda.source(job), cuda.OPTIONS)
     trace, cursor = np.empty(LONGEST_TRACE, np.uint16), ctypes.c_void_p.in_dll(library, "trace")
     arrays = [
@@ -132,7 +144,7 @@ def executed(cases: Any) -> dict[str, float]:
     for attempt, thread in zip(attempts, threads, strict=True):
         busiest = np.maximum(busiest, np.bincount(attempt * size + thread, minlength=len(busiest)))
     issued = busiest.reshape(-1, size).sum(axis=0) @ [len(block) for block in program.blocks]
-    return {**found, "active": found["all"] / issued}
+    return {**found, "issued": issued}
 
 
 def _loop_head(thread: Any) -> int:
@@ -145,8 +157,8 @@ def _loop_head(thread: Any) -> int:
 
 def print_executed(seed: int = 0) -> bool:
     """Returns whether a target is missed."""
-    jobs = real_walls.jobs(WARP, seed) | {
-        "whole-range gradients": anywhere("gradient", "hemispheres", False, WARP, seed)
+    jobs = real_walls.jobs(cuda.WINDOW, seed) | {
+        "whole-range gradients": anywhere("gradient", "hemispheres", False, cuda.WINDOW, seed)
     }
     print(
         f"\n{'Per case, in thousands':28}", *(f"{name:>8}" for name in (*CLASSES, "kB", "active"))

@@ -139,8 +139,10 @@ struct March {
       assign(checked, across,
              coarse.follow(batch, work, at, laws, trial.layer, trial.wall, trial.sums, scale,
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
-    if (GENERAL && batch.option(PREDICT_ONSET))
-      across = onset.with_moved_onset(across, stepper.zone, trial.x, checked);
+    if (GENERAL && batch.option(PREDICT_ONSET)) {
+      Real trend = 2.0 * past.friction_trend * trial.x / (trial.x - stepper.origin);
+      across = maximum(onset.moved_onset(stepper.zone, trial.x, trend, at.last), across);
+    }
     if constexpr (GENERAL)
       attachment = minimum(attachment, onset.clear_of_bubble(stepper, trial.x));
     errors.add(batch, stepper, trial.layer, trial.wall, attachment, along, loss * across, accepted);

@@ -74,7 +74,7 @@ struct OnsetSearch {
   // Of the two measures: their logarithms at the last station, and N with its rate there.
   Real last_log = -20.0, last_bubble = -20.0, amplification = 0.0, last_rate = 0.0;
   Real slope = 1.0;  // of the crossing one's logarithm by ln x
-  Real first_onset, laminar_error = 0.0;
+  Real first_onset;
   Real clear_ahead = 1.0;
   Real latest = HUGE_NUMBER;  // a bubble's end
   Real wave_error = 0.0;      // of the onset's x, from that of N
@@ -84,14 +84,14 @@ struct OnsetSearch {
 
   INLINE explicit OnsetSearch(const Zone& zone) : first_onset(zone.onset) {}
 
-  // The grid's error in the laminar run moves a predicted onset, which a short zone turns into a
-  // larger one in Cf. Behind a bubble, as behind a jump, no accuracy is promised.
-  INLINE Real with_moved_onset(Real error, const Zone& zone, Real x, Mask checked) {
-    constexpr Scalar GAIN = 2;
-    assign(checked & (x <= zone.onset), laminar_error, error);
+  // The grid's error in the measure moves a predicted onset, and with it the whole rise of Cf, whose
+  // d ln Cf / d ln x is `trend`. Returns that error in Cf; with waves, at least the onset's own.
+  INLINE Real moved_onset(const Zone& zone, Real x, Real trend, int cells) const {
+    // On Blasius's layer, theta and the speed at the crests are each off by about 0.4 / cells^2.
+    constexpr Scalar MEASURE_ERROR = 0.8, LEAST_SLOPE = 0.2;
+    Real shift = MEASURE_ERROR / (Scalar(cells * cells) * maximum(slope, LEAST_SLOPE));
     Mask inside = (x > zone.onset) & (x < zone.onset + zone.length) & !bubble;
-    Real moved = maximum(GAIN * laminar_error * zone.onset / zone.length, wave_error);
-    return maximum(select(inside, moved, 0.0), error);
+    return select(inside, maximum(shift * absolute(trend) * zone.onset / x, wave_error), 0.0);
   }
 
   // From 0 in and around a bubble, where no accuracy is promised, to 1 clear of it. Cf is so small
@@ -154,7 +154,8 @@ struct OnsetSearch {
     Mask landed = solved & landing & (Stepper::beyond(x) >= zone.onset);
     Real correction =
         clamp(-select(bubble, separating, now) / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
-    assign(landed, zone.length, natural);
+    // A natural zone grows with its onset's x, as on a plate.
+    assign(landed, zone.length, Zone::given_length(batch, natural * (1.0 + (graded ? 0.75 : 1.0) * correction)));
     assign(landed, zone.onset, x + maximum(x * correction, -zone.length));
     assign(landed & !bubble, first_onset, zone.onset);
     landing = landing & !landed;
