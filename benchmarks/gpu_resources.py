@@ -44,7 +44,9 @@ FAMILIES = {
     for name, model in MODELS.items()
 }
 FAMILIES |= {
-    "general, Spalart-Allmaras": Variant(Kernel.MARCH, "float32", Model.SPALART_ALLMARAS, general=True)
+    "general, Spalart-Allmaras": Variant(
+        Kernel.MARCH, "float32", Model.SPALART_ALLMARAS, general=True
+    )
 }
 FAMILIES |= {
     f"pipe, {name}": Variant(Kernel.DUCT, "float32", model, pipe=True)

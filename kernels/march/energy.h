@@ -111,10 +111,19 @@ INLINE Real balanced_wall(const Batch& batch, const Station& at, Real slope, Rea
   return excess;
 }
 
-// Without heat: the mass in each cell, and what is reported of the roughness.
-ROUTINE void skip_energy(Scratch work, const Station& at, const ElementLaws& laws,
-                         const Layer& layer, Mask open, WallState& result) {
+// Without heat: the mass in each cell, the stress for profiles, and what is reported of the
+// roughness.
+ROUTINE void skip_energy(const Batch& batch, Scratch work, const Station& at,
+                         const ElementLaws& laws, const Layer& layer, Mask open,
+                         WallState& result) {
   SWEEP for (int j = 0; j < at.last; ++j) work(MASS, j) = at.mass(work, j, 1.0);
+  if (batch.option(PROFILE_COUNT) > 0) {
+    Law law(batch, at.wall_state(layer.friction));
+    for (int j = 0; j < at.last; ++j) {
+      Face face(work, at, law, layer, j);
+      work(SHEAR, j) = face.viscous_conductance() * face.rise, work(CONDUCTANCE, j) = 0.0;
+    }
+  }
   WallState wall;
   describe_roughness<false>(work, at, laws, layer, 0.0, wall);
   assign(open, result.form_drag, wall.form_drag);
@@ -125,7 +134,8 @@ ROUTINE void skip_energy(Scratch work, const Station& at, const ElementLaws& law
 // If `damped`, only half of that change is made.
 ROUTINE Real solve_energy(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
                           const Layer& layer, Mask open, bool damped, WallState& result) {
-  if (!GAS && batch.option(DRAG_ONLY)) return skip_energy(work, at, laws, layer, open, result), 0.0;
+  if (!GAS && batch.option(DRAG_ONLY))
+    return skip_energy(batch, work, at, laws, layer, open, result), 0.0;
   Law law(batch, at.wall_state(layer.friction));
   WallState wall;
   assemble_energy(batch, work, at, laws, layer, law, open, wall);

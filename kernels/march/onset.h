@@ -84,8 +84,9 @@ struct OnsetSearch {
 
   INLINE explicit OnsetSearch(const Zone& zone) : first_onset(zone.onset) {}
 
-  // The grid's error in the measure moves a predicted onset, and with it the whole rise of Cf, whose
-  // d ln Cf / d ln x is `trend`. Returns that error in Cf; with waves, at least the onset's own.
+  // The grid's error in the measure moves a predicted onset, and with it the whole rise of Cf,
+  // whose d ln Cf / d ln x is `trend`. Returns that error in Cf; with waves, at least the onset's
+  // own.
   INLINE Real moved_onset(const Zone& zone, Real x, Real trend, int cells) const {
     // On Blasius's layer, theta and the speed at the crests are each off by about 0.4 / cells^2.
     constexpr Scalar MEASURE_ERROR = 0.8, LEAST_SLOPE = 0.2;
@@ -155,7 +156,8 @@ struct OnsetSearch {
     Real correction =
         clamp(-select(bubble, separating, now) / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
     // A natural zone grows with its onset's x, as on a plate.
-    assign(landed, zone.length, Zone::given_length(batch, natural * (1.0 + (graded ? 0.75 : 1.0) * correction)));
+    assign(landed, zone.length,
+           Zone::given_length(batch, natural * (1.0 + (graded ? 0.75 : 1.0) * correction)));
     assign(landed, zone.onset, x + maximum(x * correction, -zone.length));
     assign(landed & !bubble, first_onset, zone.onset);
     landing = landing & !landed;

@@ -19,5 +19,5 @@ def ordered_sum(values: Array, axis: int = 0) -> Array:
 
 def ramp(value: Array, low: float, high: float) -> Array:
     """0 below `low` and 1 above `high`, with no corner between."""
-    share = np.clip((value - low) / (high - low), 0, 1)
+    share = np.minimum(np.maximum((value - low) / (high - low), 0), 1)
     return share * share * (3 - 2 * share)

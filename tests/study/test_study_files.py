@@ -8,6 +8,7 @@ from saving import EVERY_STYLE, save
 from studies import hemispheres
 
 import roughgpu as rg
+from roughgpu.study.running.planning import fingerprint
 
 X = [1.0, 2.4]
 SCAN = ROOT / "examples" / "scan.txt"
@@ -196,7 +197,7 @@ def test_a_case_table_drives_a_study_and_keeps_its_labels(tmp_path, style):
         ),
         ("flow.length.* such as m", "", {"length": '"3 kg"'}),
         ("flow.length cannot be nan", "", {"length": "nan"}),
-        ("flow.temperature is missing", "", {"temperature": None}),
+        ("temperature is missing", "", {"temperature": None}),
         ("needs quotes", "", {"length": "2 m"}),
         ("elements overlap", "", {"surface": hemispheres('"3 mm"')}),
         ("off the wall", "", {"length": "2"}),
@@ -214,6 +215,6 @@ def test_a_faulty_study_names_its_cause_and_writes_nothing(tmp_path, message, to
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_saved_by_windows_is_the_same_study(tmp_path, encoding):
     path = studies.write(tmp_path, surface=hemispheres('"1270 µm"'))
-    clean = rg.load_study(path).fingerprint
+    clean = fingerprint(rg.load_study(path))
     path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
-    assert rg.load_study(path).fingerprint == clean
+    assert fingerprint(rg.load_study(path)) == clean

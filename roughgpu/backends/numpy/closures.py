@@ -72,7 +72,11 @@ def _tabulated(table: Array, height: Array) -> Array:
 
 def smaller(a: Array, b: Array, width: Array) -> Array:
     """min(a, b), averaged over a cell across which a - b changes by `width`."""
-    return np.fmin(a, b) - np.fmax(0.5 * width - np.abs(a - b), 0) ** 2 / (2 * width)
+    overlap = np.abs(a - b)
+    np.maximum(np.subtract(0.5 * width, overlap, out=overlap), 0, out=overlap)
+    overlap *= overlap
+    overlap /= 2 * width
+    return np.subtract(np.fmin(a, b), overlap, out=overlap)
 
 
 def conductivity_ratio(at: State, y: Array, length: Array, rise: Array, height: Array) -> Array:

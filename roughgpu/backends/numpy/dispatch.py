@@ -14,7 +14,7 @@ from roughgpu.backends.numpy.state import inputs
 from roughgpu.core.arrays import Array
 
 # Nodes times cases at a time: enough to hide Python's overhead, and few enough for the cache.
-BLOCK_VALUES = 2**13
+BLOCK_VALUES = 2**14
 # This back end has no dual numbers. It takes a central difference over this share of the input.
 DIFFERENCE = 1e-3
 

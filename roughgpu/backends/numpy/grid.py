@@ -26,9 +26,10 @@ def joined(*parts: Any) -> Array:
     """Concatenate along the nodes. A number, or one for each case, counts as one node."""
     arrays = [np.atleast_2d(part) for part in parts]
     *lead, _, cases = np.broadcast_shapes(*((*one.shape[:-2], 1, one.shape[-1]) for one in arrays))
-    return np.concatenate(
-        [np.broadcast_to(one, (*lead, one.shape[-2], cases)) for one in arrays], -2
-    )
+    whole, first = np.empty((*lead, sum(one.shape[-2] for one in arrays), cases)), 0
+    for one in arrays:
+        whole[..., first : (first := first + one.shape[-2]), :] = one
+    return whole
 
 
 def total(values: Array) -> Array:

@@ -77,11 +77,14 @@ def transport(at: State, u: Array, t: Array, scalars: Array, heat: bool = False)
     if heat:
         ratio = closures.conductivity_ratio(at, at.face / unit, length, rise / speed, height[0])
         found.thermal = area * (at.nu * viscosity / at.prandtl + eddy(ratio))
-        pohlhausen = ramp(at.acceleration * thickness**2 / at.nu, 0, 5)
-        stirring = (
-            0.164 * at.stream_turbulence * (pohlhausen + layout.UNACCELERATED * (1 - pohlhausen))
-        )
-        found.thermal += area * density * stirring * at.face / (1 + (at.face / thickness) ** 4)
+        if at.stream_turbulence.any():
+            accelerated = ramp(at.acceleration * thickness**2 / at.nu, 0, 5)
+            stirring = at.stream_turbulence * (
+                accelerated + layout.UNACCELERATED * (1 - accelerated)
+            )
+            found.thermal += (
+                0.164 * area * density * stirring * at.face / (1 + (at.face / thickness) ** 4)
+            )
         found.exchange = grid.exchange(at, at, found.reynolds) * at.nu * node_viscosity / at.prandtl
         found.resistance = at.intermittency * (closures.wall_resistance(at, height) / flux)[0]
         found.roughness_reynolds = grid.largest_reynolds(at, found.reynolds, height[0])
@@ -97,7 +100,9 @@ def balance(at: State, values: Array, past: Array, flow: Array, flux: Array) -> 
     """For each cell: convection along the wall and across it, less the net flux into the cell."""
     carried = 0.5 * flow * np.diff(values, axis=-2)
     behind = at.past_flow[0] * (past[0] - values) + at.past_flow[1] * (past[1] - values)
-    return behind + joined(carried - flux, 0.0) + joined(0.0, carried + flux)
+    behind[..., :-1, :] += carried - flux
+    behind[..., 1:, :] += carried + flux
+    return behind
 
 
 def momentum(at: State, unknowns: Array, scalars: Array) -> tuple[Array, Array]:

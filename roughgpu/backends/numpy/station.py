@@ -69,7 +69,7 @@ def with_grid(job: Job, at: State, span: Array, thinning: int) -> State:
     outside, spread = np.fmax(index - near, 0) / far, layout.FAR_REACH * reach
     spacing = thinning * (slope / near + 3 * spread * outside**2 / far)
     whole = grid.extended(below, heights + spread * outside**3, spacing[::2])
-    sharpness = at.edge_sharpness * (2.0 - at.intermittency) / np.sqrt(thinning)
+    sharpness = at.edge_sharpness * (2.0 - at.intermittency**4) / np.sqrt(thinning)
     return at.plus(
         **vars(whole),
         top=top,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
+import queue
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -105,20 +106,24 @@ def _on_cluster(
     client: Any, task: Task, wanted: list[int], cases: Callable[[int], Array]
 ) -> Results:
     """Only a few chunks are under way at a time. Dask solves a lost one again."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     # As a task, unlike scattered data, the study survives the death of the worker that holds it.
     shared, waiting = client.submit(_same, task, pure=False), iter(wanted)
     flying: dict[Any, int] = {}
+    # Dask's own `wait` runs on the default client's loop, which may be another client's.
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
         while True:
             room = 2 * max(1, len(client.nthreads())) - len(flying)
             for chunk in itertools.islice(waiting, max(room, 0)):
-                flying[client.submit(_solve, shared, *cases(chunk)[[0, -1]], pure=False)] = chunk
+                future = client.submit(_solve, shared, *cases(chunk)[[0, -1]], pure=False)
+                flying[future] = chunk
+                future.add_done_callback(finished.put)
             if not flying:
                 return
-            for future in wait(list(flying), return_when="FIRST_COMPLETED").done:
-                yield flying.pop(future), future.result()
+            future = finished.get()
+            yield flying.pop(future), future.result()
     except KilledWorker as error:
         raise BackendError(
             f"A chunk has killed several workers ({error}). Give them more memory, and run again."
