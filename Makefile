@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo test test-slow test-lowest lint benchmark
 
 demo: $(VENV)/installed
 	mkdir -p output
@@ -13,6 +13,15 @@ test: $(VENV)/installed-dev
 
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto -m slow
+
+# The main job on the oldest libraries that pyproject.toml allows. The test that is left out
+# holds a text format that SurfaceTopography 1.20 refuses unless the map is square.
+test-lowest: $(VENV)/installed-dev
+	$(BIN)/python -m venv $(VENV)/lowest
+	$(VENV)/lowest/bin/pip install --quiet -e '.[scans]' pytest hypothesis $$($(BIN)/python .ci/lowest.py)
+	$(VENV)/lowest/bin/pytest tests/cli/test_commands.py tests/readers/test_scan_files.py \
+		tests/study/test_posterior.py tests/solver/test_quantities.py \
+		-k "(from_init or scan_files or closed_form or fluid or sea_water) and not by_its_content"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

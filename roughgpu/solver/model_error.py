@@ -14,7 +14,7 @@ from roughgpu.surfaces.base import Geometry, Model
 
 # Of friction, and of heat transfer.
 SMOOTH, ARRAYS, MAPS = (0.025, 0.04), (0.19, 0.15), (0.09, 0.10)
-SAND_IN_DUCTS, SAND = (0.025, 0.07), (0.08, 0.07)
+SAND_IN_DUCTS, SAND = (0.025, 0.08), (0.08, 0.08)
 LAMINAR = 0.01
 # These add in quadrature. The first is per unit of Clauser's beta, up to the second.
 GRADIENT, STRONGEST_GRADIENT, SUPERSONIC, RECTANGLE = 0.08, 0.25, 0.03, 0.05

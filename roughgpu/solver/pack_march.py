@@ -211,9 +211,12 @@ def pack_march(
 
 def _likeness(job: Job, stream: Stream) -> Array:
     """Cases that are close in this take similar steps: first by how far they are retarded, then by
-    their roughness and length in wall units."""
+    their roughness. Elements count over the length, and sand in wall units."""
     height = job.fields["height"].largest() if "height" in job.fields else 0.0
-    size = np.log((height + SMOOTH_HEIGHT * stream.flow.length) / job.rows("wall_spacing")[0])
+    unit = (
+        stream.flow.length if job.variant.model == Model.ELEMENTS else job.rows("wall_spacing")[0]
+    )
+    size = np.log((height + SMOOTH_HEIGHT * stream.flow.length) / unit)
     return size + RETARDATION_WEIGHT * stream.velocity.values[-1] / stream.velocity.largest()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -26,17 +27,17 @@ def _panel(axis: Any, group: list[Comparison]) -> None:
             name = None if index else one.model
             style = line if curve else marker
             axis.plot(one.x[own], one.predicted[own], style, color=colour, lw=1.2, label=name)
-    for name, values, span in (("x", first.x, 30), ("y", first.measured, 6)):
+    axis.locator_params("x", nbins=4)
+    for name, values, span in (("x", first.x, 12), ("y", first.measured, 6)):
         if values.min() > 0 and values.max() > span * values.min():
             axis.set(**{f"{name}scale": "log"})
-            scale = getattr(axis, f"{name}axis")
-            scale.set_major_locator(
-                LogLocator(subs=(1,) if values.max() > 99 * values.min() else (1, 2, 5))
-            )
-            scale.set_major_formatter("{x:g}")
-            scale.set_minor_formatter(NullFormatter())
+            getattr(axis, f"{name}axis").set_minor_formatter(NullFormatter())
+            if values.max() < 99 * values.min():
+                getattr(axis, f"{name}axis").set_major_locator(LogLocator(subs=(1, 3)))
+                getattr(axis, f"{name}axis").set_major_formatter("{x:g}")
+    axis.margins(y=0.2)  # room for the legend
     axis.set(xlabel=first.axis, ylabel=first.quantity)
-    axis.set_title(first.data, fontsize=9)
+    axis.set_title(textwrap.fill(first.data, 34), fontsize=9)
     axis.tick_params(labelsize=8)
     axis.legend(fontsize=6.5)
 

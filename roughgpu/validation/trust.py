@@ -37,7 +37,7 @@ def _row(use: str, quantity: str, group: list[Comparison]) -> tuple[str, ...]:
     (miss, claimed, held_out), (count, share) = _points(group), coverage(group)
     setting = (held_out == 0) & np.isfinite(miss)
     spread = np.sqrt(np.mean(miss[setting] ** 2)) if setting.any() else np.nan
-    ends = dict.fromkeys(f"{100 * end(claimed):.0f}" for end in (np.nanmin, np.nanmax))
+    ends = dict.fromkeys(f"{100 * end(claimed):.2g}" for end in (np.nanmin, np.nanmax))
     return (
         use,
         quantity,

@@ -18,6 +18,7 @@ MISSES = {
     "Andersen, blowing": ("Cf",),
     "Andersen, suction": ("θ",),
     "Feindt, flat": ("Re_x",),
+    "Feindt, both": ("Re_x",),
     "C3X": ("h",),
 }
 

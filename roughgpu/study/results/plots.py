@@ -20,7 +20,13 @@ READABLE = {
     "Pa": {"MPa": 1e6, "kPa": 1e3, "Pa": 1.0},
 }
 LONGEST_LABEL = 28
-SYMBOLS = {"cf": "Cf", "stanton": "St", "friction_factor": "f", "nusselt": "Nu"}
+SYMBOLS = {
+    "heat_transfer_coefficient": "h",
+    "cf": "Cf",
+    "stanton": "St",
+    "friction_factor": "f",
+    "nusselt": "Nu",
+}
 # Users' text is never read as mathematics.
 STYLE: Any = {
     "text.parse_math": False, "axes.grid": True, "grid.alpha": 0.25, "axes.axisbelow": True,
@@ -162,6 +168,7 @@ def _logarithmic(axis: Any, given: xr.DataArray) -> None:
 def scatter(inputs: list[xr.DataArray], output: xr.DataArray, where: str) -> Figure:
     """Cases with no value show as ticks along the bottom."""
     figure, axes = panels(len(inputs), 3, 2.9)
+    figure.suptitle(label(output.attrs, output.name) + where, fontsize=11)
     for axis, given in zip(axes, map(_readable, inputs), strict=True):
         axis.plot(given, output, ".", color=BLUE, markersize=2, alpha=0.4)
         failed = given[np.isnan(output.values)]
@@ -172,7 +179,7 @@ def scatter(inputs: list[xr.DataArray], output: xr.DataArray, where: str) -> Fig
             color=ORANGE,
             transform=axis.get_xaxis_transform(),
         )
-        axis.set(xlabel=label(given.attrs), ylabel=label(output.attrs, output.name) + where)
+        axis.set_xlabel(label(given.attrs))
         axis.locator_params("x", nbins=4)
         if given.attrs.get("scale") == "log" and given.min() > 0:
             _logarithmic(axis, given)
