@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -123,7 +124,13 @@ def run(
         Running(loaded.design, here),
         {"backend": backend, "threads": threads, "device": device},
     )
-    store, plot = _run(loaded, output, overwrite, scheduler, running.add, **options)
+
+    def observe(first: int, result: Any) -> None:
+        running.add(first, result)
+        # Matplotlib loads while the kernels are busy, and not afterwards on one core.
+        importlib.import_module("roughgpu.study.results.summary")
+
+    store, plot = _run(loaded, output, overwrite, scheduler, observe, **options)
     show_statistics(store, None, plot, True, running.statistics)
 
 

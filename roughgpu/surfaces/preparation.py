@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from roughgpu.core import limits
 from roughgpu.core.arrays import Array
@@ -56,6 +56,8 @@ def fill_missing(heights: Array) -> tuple[Array, str]:
 
 def remove_waviness(heights: Array, steps: tuple[float, float], cutoff: float) -> tuple[Array, str]:
     """Subtract the Gaussian mean line. Edges and gaps are weighted by the points that exist."""
+    from scipy import signal  # slow to load, and seldom needed
+
     if cutoff < 5 * max(steps):
         raise InputError(
             f"cutoff is {cutoff:g} m, under five steps of the scan, so no roughness would be left. "

@@ -23,6 +23,8 @@ from roughgpu.study.running.store import blocks, design_of, open_store
 from roughgpu.study.sampling.designs import Design
 
 QUANTILES, CONFIDENCE = (0.05, 0.5, 0.95), 0.95
+# So many cases fix the band with the model's error to 1 % of that error, which is itself less sure.
+WIDE_CASES = 2**15
 
 
 def outcomes(store: Any) -> dict[str, int]:
@@ -264,9 +266,13 @@ def both_bands(store: xr.Dataset, name: str, compute: Any = statistics) -> xr.Da
     """The statistics, and if the store has the model's error, the `wide` quantiles with it."""
     summary = compute(store, name)
     summary.attrs["accuracy"] = store.attrs.get("accuracy", "standard")
-    if name + SUFFIX in store:
-        wide = compute(store, name, model_error=True)
-        summary = summary.assign(
-            wide=wide["quantiles"], unvalidated=summary["count"] - wide["count"]
-        )
-    return summary
+    if name + SUFFIX not in store:
+        return summary
+    some = store.isel(case=slice(WIDE_CASES)) if design_of(store).is_random else store
+    wide = statistics(some, name, quantiles=summary["quantile"].values, model_error=True)
+    errors, solved = store[name + SUFFIX], store["status"]
+    unknown = sum(
+        int((errors[block].isnull() & (solved[block] <= Status.SEPARATED)).sum())
+        for block in blocks(errors)
+    )
+    return summary.assign(wide=wide["quantiles"], unvalidated=unknown)
