@@ -68,10 +68,10 @@ def test_numpys_own_solution_agrees_within_the_accuracy(name):
     # Whether a stalled canopy needs long steps depends on each one's own iteration.
     ranges = 2**16 - 1 - rg.OutsideRange.STALLED_CANOPY.value
     assert ((found.outside_range ^ expected.outside_range) & ranges == 0).all()
-    # The accuracy is promised on the wall. Next to the layer's edge, a node's value is further off.
-    assert profile_difference(found, expected, np.mean) < STANDARD
     if name in OPPOSITE_ERRORS:
         expected = solve(name, backend="cpu", accuracy="fine")
+    # The accuracy is promised on the wall. Next to the layer's edge, a node's value is further off.
+    assert profile_difference(found, expected, np.mean) < STANDARD
     expected = without_profiles(expected).drop_vars("outside_range")
     if name in LAYERS:
         wake = expected[

@@ -102,7 +102,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(folder, tmp_path):
     parser.feed((tmp_path / "page.html").read_text("utf-8"))
     assert not {"script", "link", "a"} & {tag for tag, _ in tags}
     sources = [attrs["src"] for _, attrs in tags if "src" in attrs]
-    assert len(sources) == 4 and all(source.startswith("data:image/png") for source in sources)
+    assert len(sources) == 5 and all(source.startswith("data:image/png") for source in sources)
     assert f"{LABELS[1]} $x^$" in texts
     assert any(text.startswith("invalid: BoundaryLayer.velocity") for text in texts)
 
