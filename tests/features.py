@@ -89,7 +89,11 @@ LAYERS = {
         )
     ),
     # No place lies within the short zone, where no accuracy is promised.
-    "waves": case(velocity=[30.0, 45.0, 70.0], surface=rg.Smooth(), transition=rg.Transition(turbulence_intensity=5e-4)),
+    "waves": case(
+        velocity=[30.0, 45.0, 70.0],
+        surface=rg.Smooth(),
+        transition=rg.Transition(turbulence_intensity=5e-4),
+    ),
     "bypass on sand": case(
         velocity=edge([0, 1, 1.2, 1.3]),
         surface=rg.SandGrain(height=SIZES / 20),

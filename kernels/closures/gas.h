@@ -18,6 +18,11 @@ struct Gas {
   Real inverse_temperature = 0.0, sutherland = 0.0, wall_excess = 0.0;
   Real sutherland_share = 1.0;  // 1 / (1 + sutherland)
 
+  // How far the temperature varies across the layer, over the edge's.
+  INLINE Real heating() const {
+    return (absolute(wall_excess) + 2.0 * kinetic) * inverse_temperature;
+  }
+
   INLINE Real temperature(Real velocity, Real excess) const {
     return maximum(1.0 + (excess + kinetic * (1.0 - square(velocity))) * inverse_temperature, 0.02);
   }

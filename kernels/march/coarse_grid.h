@@ -5,11 +5,18 @@
 // The coarse solution follows the fine one's increments, so one Newton step keeps it converged.
 #pragma once
 
+// By Richardson's rule, the shares by which the fine grid's values are too large.
+struct GridBias {
+  Real stress = 0.0, momentum = 0.0, shape = 0.0;
+};
+
 struct CoarseGrid {
   // It starts from the fine solution at this share of the way to where the accuracy is promised:
   // sooner where a gradient or transition may amplify early errors, and sooner by this many heights
   // of the elements, which the layer takes to emerge from them.
   static constexpr Scalar BEGINS = GENERAL || GAS ? 0.1 : 0.3, EMERGENCE = 20;
+  // A predicted onset is corrected by it, and theta's error takes two decades of x to build up.
+  static constexpr Scalar BEGINS_FOR_ONSET = 0.01;
   // The edge of a mixing-length layer is a front, which half the nodes misplace by far more than
   // second order says. So the coarse thickness takes only this share of its own edge: none where
   // the edge always lies at the same node, and some where it may lie among elements. Han's has no
@@ -25,11 +32,13 @@ struct CoarseGrid {
   Canopy canopy;
   Layer ratio = {1.0, 1.0, 1.0};  // of its scalars to the fine grid's
   Mask following = false;
-  Real shape_error = 0.0;  // of the fine grid's shape factor, by Richardson's rule
+  GridBias bias;
 
-  INLINE static Mask due(const Stepper& stepper, const Nose& nose, const Station& at, Real x) {
+  INLINE static Mask due(const Batch& batch, const Stepper& stepper, const Nose& nose,
+                         const Station& at, Real x) {
     Mask has_history = (stepper.taken > 1.5) | (stepper.origin > 0.0);
-    Mask reached = x + EMERGENCE * at.canopy.crest > BEGINS * CLEAR_OF_NOSE * stepper.length;
+    Scalar begins = GENERAL && batch.option(PREDICT_ONSET) ? BEGINS_FOR_ONSET : BEGINS;
+    Mask reached = x + EMERGENCE * at.canopy.crest > begins * CLEAR_OF_NOSE * stepper.length;
     return Mask(nose.measured) | (has_history & reached);
   }
 
@@ -119,10 +128,14 @@ struct CoarseGrid {
     Mask near = (absolute(ratio.friction - 1.0) < FURTHEST) &
                 (absolute(ratio.thickness - 1.0) < FURTHEST) & finite(thermal + momentum);
     following = (following & !where) | (near & where);
-    if constexpr (GENERAL)
-      assign(near & where, shape_error,
-             (sums.displacement * fine_sums.momentum / (momentum * fine_sums.displacement) - 1.0) *
-                 (1.0 / 3));
+    if constexpr (GENERAL) {
+      auto note = [&](Real& share, Real over_fine) {
+        assign(near & where, share, (over_fine - 1.0) * (1.0 / 3));
+      };
+      Real thicker = momentum / fine_sums.momentum;
+      note(bias.stress, square(ratio.friction)), note(bias.momentum, thicker);
+      note(bias.shape, sums.displacement / (thicker * fine_sums.displacement));
+    }
     Real on_wall = maximum(absolute(square(ratio.friction) - 1.0),
                            thermal_caution(fine, fine_wall) * absolute(thermal) / thermal_scale);
     // Errors of opposite sign can hide each other in the wall's values, but not in theta as well.

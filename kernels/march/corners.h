@@ -40,7 +40,7 @@ ROUTINE Real knot_to_land_on(const Table& table, Real x, Real step) {
 
 // The next step, shortened for every table that varies. Also aims the stepper at the next knot.
 INLINE Real step_for_tables(const Batch& batch, Stepper& stepper, const Station& at,
-                            const Layer& layer, Mask where) {
+                            const Layer& layer, Real wall_share, Mask where) {
   // A chord misses a corner by c h / 8 on average.
   constexpr Scalar CORNER = 0.125;
   // A change in Ue moves the fluid at speed u by (Ue / u)^2 times as much, and the stress by twice
@@ -54,7 +54,8 @@ INLINE Real step_for_tables(const Batch& batch, Stepper& stepper, const Station&
   for (int field : FIELDS) {
     Table table(batch, field);
     if (table.points < 3 || table.kind == KIND_STEPS) continue;
-    Real gain = CORNER * (field == EDGE_VELOCITY ? stress_gain : square_root(stress_gain));
+    Real gain =
+        CORNER * wall_share * (field == EDGE_VELOCITY ? stress_gain : square_root(stress_gain));
     step = step_for_table(table, stepper.position(), step, tolerance, gain, where);
     knot = minimum(
         knot_to_land_on(table, stepper.position(), step / square_root(stepper.progress())), knot);

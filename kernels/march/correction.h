@@ -91,8 +91,7 @@ ROUTINE Real correct_momentum(const Batch& batch, Scratch work, const Station& a
     assign(open, layer.displacement, layer.displacement * (1.0 + share * change[SIDES - 1]));
 
   // In a hot layer, a small overshoot of the edge velocity would leave the gas no temperature.
-  Real heating = (absolute(at.gas.wall_excess) + 2.0 * at.gas.kinetic) * at.gas.inverse_temperature;
-  Real largest = 0.0, overshoot = LARGEST_VELOCITY_CHANGE / (1.0 + heating);
+  Real largest = 0.0, overshoot = LARGEST_VELOCITY_CHANGE / (1.0 + at.gas.heating());
   Real step_above = 0.0;
   SWEEP for (int j = at.last - 1; j >= 0; --j) {
     Real step = work(OFFSET, j);

@@ -63,6 +63,12 @@ struct ErrorBudget {
     return GENERAL || GAS ? root * maximum(attachment, LEAST_ATTACHMENT) : root * square_root(root);
   }
 
+  // A miss in the wall's values alone lies in the sublayer that one step disturbs, and fades far
+  // sooner than one in the whole layer: within a few such steps.
+  INLINE static Real lasting_on_wall(const Stepper& stepper) {
+    return square_root(stepper.step / (stepper.step + stepper.left_to_clear()));
+  }
+
   INLINE void add(const Batch& batch, const Stepper& stepper, const Layer& layer,
                   const WallState& wall, Real attachment, Real step_error, Real grid_error,
                   Mask where) {
@@ -76,6 +82,8 @@ struct ErrorBudget {
     Real counted = promised * minimum(step_error, LARGEST_ESTIMATE);
     assign(where, recent, recent + (counted - recent) * extent(stepper));
     assign(where, along, maximum(recent, along));
+    // The grid's estimate accumulates by itself, so what lasts of it is seen again further on.
+    if constexpr (GENERAL) grid_error *= lasting_on_wall(stepper);
     assign(where, across, maximum(promised * grid_error, across));
     assign(where, peak_stress, maximum(promised * square(layer.friction), peak_stress));
     assign(where, peak_thermal, maximum(promised * thermal(batch, wall), peak_thermal));

@@ -8,9 +8,9 @@ constexpr bool DISPLACEMENT_COUNTS = Law::Outer::SCALARS == 3;
 constexpr bool TRANSPORTED = MODEL == SPALART_ALLMARAS;
 // The even part of the grid spans this many thicknesses.
 INLINE Real layer_span(const Station& at) {
-  return TRANSPORTED ? WIDER_SPAN
-         : GENERAL   ? 1.0 + (WIDER_SPAN - 1) * smooth_step(at.stream_turbulence * (1 / STIRRING))
-                     : 1.0;
+  if (TRANSPORTED || !GENERAL) return TRANSPORTED ? WIDER_SPAN : 1.0;
+  return maximum(1.0 + (WIDER_SPAN - 1) * smooth_step(at.stream_turbulence * (1 / STIRRING)),
+                 LAMINAR_SPAN - (LAMINAR_SPAN - 1) * at.intermittency);
 }
 
 struct Face {

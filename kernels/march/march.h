@@ -27,8 +27,8 @@ struct March {
   // In ln(stress): a wall stress this far from its prediction means that Newton found another root.
   static constexpr Scalar LARGEST_STRESS_SURPRISE = 0.7;
   static constexpr Scalar NO_FRICTION = 3e-4;  // u_tau / Ue; Cf is then 2e-7
-  // Transition amplifies the errors of the laminar run.
-  static constexpr Scalar LAMINAR_CARE = 2;
+  // Transition amplifies the errors of the laminar run, and of the zone up to this intermittency.
+  static constexpr Scalar LAMINAR_CARE = 2, EARLY_ZONE = 0.3;
   // However short a step, this share of its error counts towards rejecting it.
   static constexpr Scalar BRIEF_ERROR = 0.2;
 
@@ -96,7 +96,7 @@ struct March {
     Real expected_thickness = layer.thickness;
     Mask poor_guess = (stepper.taken < 1.5) | (stepper.euler_share > 0.0);
     Mask converged = newton.converge(batch, work, at, laws, layer, trial.wall, running, poor_guess,
-                                     errors.lasting(stepper, 1.0));
+                                     errors.lasting(stepper, 1.0), stepper.crowding());
     off_grid = !(absolute(logarithm(layer.thickness / expected_thickness)) <
                  select(past.starting, LARGEST_AT_THE_NOSE, LARGEST_THICKNESS_SURPRISE));
     Real stress_surprise = 2.0 * absolute(logarithm(layer.friction / past.layer.friction) -
@@ -108,6 +108,13 @@ struct March {
     trial.sums = integrate_profile(work, at);
   }
 
+  // How far errors in the wall's values count. A predicted transition hangs on all of them.
+  INLINE Real wall_share() const {
+    if constexpr (!GENERAL) return 1.0;
+    Real laminar = batch.option(PREDICT_ONSET) ? 1.0 - at.intermittency : 0.0;
+    return maximum(errors.lasting_on_wall(stepper), laminar);
+  }
+
   // Estimates the station's errors, and returns the lanes that accept it. `ratio` is the step's
   // error over its tolerance.
   INLINE Mask judge(const Trial& trial, Real& ratio) {
@@ -116,23 +123,24 @@ struct March {
     if constexpr (GENERAL) assign(stepper.zone.separated, attachment, attachment * clear);
     Real scale = errors.thermal_scale(batch, trial.edge, trial.layer, trial.wall);
     Real along = step_error(batch, recorder, at, past, trial.layer, trial.edge, trial.wall, scale,
-                            trial.flow, trial.stride);
+                            trial.flow, trial.stride, wall_share());
     along = select(stepper.taken > 1.5, along, 0.0);
     Real loss = errors.order_loss(stepper, at, trial.layer);
     // A derivative of the controller would be that of the error, which ripples.
     ratio = frozen(loss * along * errors.lasting(stepper, attachment) / stepper.tolerance);
-    if constexpr (GENERAL) assign(trial.x <= stepper.zone.onset, ratio, LAMINAR_CARE * ratio);
+    if constexpr (GENERAL)
+      ratio *= LAMINAR_CARE -
+               (LAMINAR_CARE - 1) * smooth_step(frozen(at.intermittency) * (1 / EARLY_ZONE));
     Mask rejected = trial.solved &
                     !controller.accepts(ratio * maximum(errors.extent(stepper), BRIEF_ERROR)) &
                     stepper.can_shorten() & (stepper.euler_share <= 0.0);
     stepper.retry(controller.retry_factor(ratio), rejected);
     Mask accepted = trial.solved & !rejected;
     if (GENERAL && (batch.option(PREDICT_ONSET) || batch.option(GRADED_ONSET)))
-      accepted =
-          accepted & !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum,
-                                   square(trial.layer.friction), coarse.shape_error, accepted);
+      accepted = accepted & !onset.update(batch, work, at, stepper, trial.x, trial.sums.momentum,
+                                          square(trial.layer.friction), coarse.bias, accepted);
 
-    Mask checked = accepted & coarse.due(stepper, nose, at, trial.x);
+    Mask checked = accepted & coarse.due(batch, stepper, nose, at, trial.x);
     Real across = 0.0;
     // A derivative needs the coarse grid only where that corrects the onset.
     if ((!DUAL || batch.option(PREDICT_ONSET)) && any(checked))
@@ -141,7 +149,7 @@ struct March {
                            trial.x, (stepper.taken < 0.5) & new_wall(), checked));
     if (GENERAL && batch.option(PREDICT_ONSET)) {
       Real trend = 2.0 * past.friction_trend * trial.x / (trial.x - stepper.origin);
-      across = maximum(onset.moved_onset(stepper.zone, trial.x, trend, at.last), across);
+      across += onset.moved_onset(stepper.zone, trial.x, trend);
     }
     if constexpr (GENERAL)
       attachment = minimum(attachment, onset.clear_of_bubble(stepper, trial.x));
@@ -172,8 +180,9 @@ struct March {
                     accepted);
     Real longest = HUGE_NUMBER;
     if constexpr (GENERAL)
-      longest = minimum(frozen(step_for_tables(batch, stepper, at, trial.layer, accepted)),
-                        step_for_zone(stepper));
+      longest =
+          minimum(frozen(step_for_tables(batch, stepper, at, trial.layer, wall_share(), accepted)),
+                  step_for_zone(stepper));
     stepper.limit(longest, accepted);
   }
 

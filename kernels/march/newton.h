@@ -18,11 +18,17 @@ struct Newton {
 
   Real iterations = 0.0;  // in all, as a measure of the case's cost
 
-  // Iterates the running lanes, and returns those that converged.
+  // Iterates the running lanes, and returns those that converged. In a hot gas what is left adds up
+  // from step to step, so it counts by `crowding`: the steps in one of a plate's.
   INLINE Mask converge(const Batch& batch, Scratch work, Station& at, const ElementLaws& laws,
-                       Layer& layer, WallState& wall, Mask running, Mask poor_guess, Real lasting) {
+                       Layer& layer, WallState& wall, Mask running, Mask poor_guess, Real lasting,
+                       Real crowding) {
     Mask open = running, patient = poor_guess | Mask(Law::FOLLOWS_VELOCITY);
     Real tolerance = minimum(batch.number(TOLERANCE) / square_root(lasting), LOOSEST), size = 0.0;
+    if constexpr (GAS) {
+      Real hot = at.gas.heating() / (1.0 + at.gas.heating());
+      tolerance = tolerance / (1.0 + hot * (square_root(crowding) - 1.0));
+    }
     if constexpr (TRANSPORTED) set_eddy_viscosity(work, at), patient = true;
     for (int iteration = 0; iteration < MOST_ITERATIONS && any(open); ++iteration) {
       bool damped = iteration >= UNDAMPED_ITERATIONS && iteration % 2 == 0;

@@ -1,20 +1,22 @@
 // Finding the onset of transition and any laminar bubble, and stepping through the zone.
 #pragma once
 
-// What the criteria need of a laminar station.
+// What the criteria need of a laminar station. They magnify the grid's errors, so those are taken
+// out.
 struct Laminar {
-  Real momentum, reynolds, displacement = 0.0, rate, lambda;
+  Real momentum, reynolds, displacement = 0.0, rate, lambda, stress_bias;
 
   INLINE Laminar(const Batch& batch, Scratch work, const Station& at, Real x, Real own_momentum,
-                 Real shape_error)
-      : momentum(own_momentum), reynolds(maximum(momentum / at.viscosity, 1e-3)) {
+                 const GridBias& bias)
+      : momentum(own_momentum * (1.0 - bias.momentum)),
+        reynolds(maximum(momentum / at.viscosity, 1e-3)),
+        stress_bias(bias.stress) {
     Real kinematic = TINY;
     SWEEP for (int j = 0; j < at.last; ++j) {
       Real deficit = work(VOLUME, j) * (1.0 - work(VELOCITY, j));
       displacement += deficit, kinematic += deficit * work(VELOCITY, j);
     }
-    // The rate magnifies the grid's error in the shape factor, so that is taken out.
-    rate = amplification_rate((1.0 - shape_error) * displacement / kinematic, reynolds);
+    rate = amplification_rate((1.0 - bias.shape) * displacement / kinematic, reynolds);
     // The criteria are keen on the pressure gradient, so that comes from the table and not the
     // steps.
     constexpr Scalar WINDOW = 0.01;  // of x, to either side; over less, rounding would show
@@ -24,15 +26,21 @@ struct Laminar {
   }
 };
 
-// The Reynolds number at the crests of the roughness.
+// The Reynolds number at the crests of the roughness. Sand's lie between nodes, where the profile
+// is a parabola. Heights are sums of the scheme's own spacings, in which it is exact for a straight
+// one.
 INLINE Real crest_reynolds(Scratch work, const Station& at, Real height) {
-  Real velocity = work(VELOCITY, at.crest_node), excess = work(EXCESS, at.crest_node), low = 0.0;
-  for (int j = 0; MODEL != ELEMENTS && j < at.last && any(low < height); ++j) {
-    Real high = node_height(work, j + 1, 0, 0.0, at.last);
-    Real share = clamp((height - low) / (high - low), 0.0, 1.0);
-    velocity += share * (work(VELOCITY, j + 1) - work(VELOCITY, j));
+  Real velocity = work(VELOCITY, at.crest_node), excess = work(EXCESS, at.crest_node),
+       left = height;
+  for (int j = 0; MODEL != ELEMENTS && j < at.last - 1 && any(left > 0.0); ++j) {
+    Real spacing = work(SPACING, j), share = clamp(left * inverse_spacing(work, j), 0.0, 1.0);
+    Real rise = work(VELOCITY, j + 1) - work(VELOCITY, j);
+    Real next =
+        (work(VELOCITY, j + 2) - work(VELOCITY, j + 1)) * spacing * inverse_spacing(work, j + 1);
+    velocity +=
+        share * (rise + (share - 1.0) * (next - rise) * spacing / (spacing + work(SPACING, j + 1)));
     excess += share * (work(EXCESS, j + 1) - work(EXCESS, j));
-    low = high;
+    left -= spacing;
   }
   Properties local = at.gas.at(velocity, excess);
   return local.density * velocity * height / (at.viscosity * local.viscosity);
@@ -49,7 +57,8 @@ INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, R
                           const Laminar& layer, Real amplification) {
   Real lambda = layer.lambda;
   Real turbulence = sample(batch, TURBULENCE, x), critical = batch.number(CRITICAL_ROUGHNESS);
-  Real crests = crest_reynolds(work, at, MODEL == ELEMENTS ? at.canopy.crest : at.sand_height);
+  Real crests = crest_reynolds(work, at, MODEL == ELEMENTS ? at.canopy.crest : at.sand_height) *
+                (1.0 - layer.stress_bias);
   if (batch.option(GRADED_ONSET) == SWITCHED)
     return maximum(layer.reynolds / onset_reynolds(lambda, turbulence), crests / critical);
   turbulence = mean_turbulence(batch, x, 1.0);
@@ -77,6 +86,7 @@ struct OnsetSearch {
   Real first_onset;
   Real clear_ahead = 1.0;
   Real latest = HUGE_NUMBER;  // a bubble's end
+  Real measure_error = 0.0;   // in its logarithm, where it crossed
   Real wave_error = 0.0;      // of the onset's x, from that of N
   Mask landing = false, bubble = false;
   // The measure peaks so close to 1 that its own error decides whether the layer trips there.
@@ -84,13 +94,12 @@ struct OnsetSearch {
 
   INLINE explicit OnsetSearch(const Zone& zone) : first_onset(zone.onset) {}
 
-  // The grid's error in the measure moves a predicted onset, and with it the whole rise of Cf,
-  // whose d ln Cf / d ln x is `trend`. Returns that error in Cf; with waves, at least the onset's
-  // own.
-  INLINE Real moved_onset(const Zone& zone, Real x, Real trend, int cells) const {
-    // On Blasius's layer, theta and the speed at the crests are each off by about 0.4 / cells^2.
-    constexpr Scalar MEASURE_ERROR = 0.8, LEAST_SLOPE = 0.2;
-    Real shift = MEASURE_ERROR / (Scalar(cells * cells) * maximum(slope, LEAST_SLOPE));
+  // What is left of the grid's error in the measure moves a predicted onset, and with it the whole
+  // rise of Cf, whose d ln Cf / d ln x is `trend`. Returns that error in Cf; with waves, at least
+  // the onset's own.
+  INLINE Real moved_onset(const Zone& zone, Real x, Real trend) const {
+    constexpr Scalar LEAST_SLOPE = 0.2;
+    Real shift = measure_error / maximum(slope, LEAST_SLOPE);
     Mask inside = (x > zone.onset) & (x < zone.onset + zone.length) & !bubble;
     return select(inside, maximum(shift * absolute(trend) * zone.onset / x, wave_error), 0.0);
   }
@@ -125,10 +134,13 @@ struct OnsetSearch {
 
   // Returns the lanes that must take their step again.
   INLINE Mask update(const Batch& batch, Scratch work, const Station& at, Stepper& stepper, Real x,
-                     Real momentum, Real stress, Real shape_error, Mask solved) {
+                     Real momentum, Real stress, const GridBias& bias, Mask solved) {
     constexpr Scalar LARGEST_CORRECTION = 0.01;  // in ln x; more means a jump in the measure
     constexpr Scalar GRAZING =
         4;  // in tolerances: the measure's error, and its peak's between stations
+    constexpr Scalar REATTACHING = 0.02;  // from this intermittency on, Cf rises
+    // Richardson's rule leaves this share of a bias, if the order is between 1.7 and 2.4.
+    constexpr Scalar UNCORRECTED = 0.3;
     Zone& zone = stepper.zone;
     bool graded = batch.option(GRADED_ONSET);
     Mask open = zone.onset > 0.5 * HUGE_NUMBER;
@@ -136,7 +148,8 @@ struct OnsetSearch {
     assign(solved, clear_ahead, 1.0);
     solved = solved & (open | landing | may_separate) & !at.wake;
     if (!any(solved)) return false;
-    Laminar layer(batch, work, at, x, momentum, shape_error);
+    Laminar layer(batch, work, at, x, momentum, bias);
+    momentum = layer.momentum;
     // N grows as the root of x on a plate, so the trapezoid rule works in that.
     Real root = square_root(x), rate = root * layer.rate / momentum;
     Real reached = amplification + (rate + last_rate) * stepper.step /
@@ -145,7 +158,8 @@ struct OnsetSearch {
          shear = stress * layer.reynolds / at.gas.at(0.0, at.gas.wall_excess).viscosity;
     Real separating = minimum(1.0 - shear * (1 / BUBBLE_SHEAR), select(retarded(at), 1.0, -1.0));
     assign(solved & may_separate, clear_ahead,
-           smooth_step((shear - BUBBLE_SHEAR) * (1 / (CLEAR_SHEAR - BUBBLE_SHEAR))));
+           smooth_step((shear - BUBBLE_SHEAR) * (1 / (CLEAR_SHEAR - BUBBLE_SHEAR)) +
+                       at.intermittency * (1 / REATTACHING)));
     if (any(solved & (open | landing)))
       now = logarithm(maximum(onset_measure(batch, work, at, x, layer, reached), 1e-9));
     Real quiet = 1.0 - bypass_share(mean_turbulence(batch, x, 1.0)), waves = layer.rate * quiet;
@@ -178,9 +192,10 @@ struct OnsetSearch {
     assign(trips & !parts, first_onset, place);
     bubble = bubble | parts;
     open_bubble(zone, at, layer, x, stress, (landed & bubble & !parts) | (parts & !again));
+    assign(trips, measure_error, UNCORRECTED * absolute(bias.momentum));
     if (graded)
       assign(trips, wave_error,
-             WAVE_GAIN * absolute(shape_error) * quiet * reached /
+             WAVE_GAIN * absolute(bias.shape) * quiet * reached /
                  maximum(root * rate, 0.5 * reached + TINY));
     // Near its peak the measure's logarithm falls by about slope^2, as on an aerofoil's nose.
     Real margin = GRAZING * stepper.tolerance;

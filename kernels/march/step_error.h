@@ -18,10 +18,11 @@ INLINE Real squared_bend(Real now, Real last, Real earlier, Real scale, Real str
   return square(bend) + square(POWER_LAW * square(exponent));
 }
 
-// For the proposed station, before the recorder keeps it.
+// For the proposed station, before the recorder keeps it. The wall's values count by `wall_share`.
 INLINE Real step_error(const Batch& batch, const Recorder& kept, const Station& at,
                        const Past& past, const Layer& layer, const Edge& edge,
-                       const WallState& wall, Real thermal_scale, Real flow, Real stride) {
+                       const WallState& wall, Real thermal_scale, Real flow, Real stride,
+                       Real wall_share) {
   // The error over h^2 y''. It is 1/3 where the layer forgets as fast as y changes; a turbulent
   // layer in a pressure gradient remembers for longer.
   constexpr Scalar ERROR_CONSTANT = 0.5;
@@ -50,6 +51,6 @@ INLINE Real step_error(const Batch& batch, const Recorder& kept, const Station& 
   Real power = thickness_trend + logarithm(flow / past.flow[0]) / stride;
   Real growth = GENERAL ? positive(power - 1.0) * (2.0 * power - 1.0) * (1.0 / 6) : 0.0;
   growth = BY_GROWTH * (growth + USUAL_GROWTH_ERROR);
-  Real bend = square_root(select(at.wake, 0.0, on_wall) + square(outer));
+  Real bend = square_root(select(at.wake, 0.0, on_wall) * square(wall_share) + square(outer));
   return square(stride) * square_root(square(ERROR_CONSTANT * bend) + square(growth));
 }

@@ -75,13 +75,19 @@ struct Stepper {
     assign(where, step, first_step);
   }
 
+  // Over this run from the start, no accuracy is promised. A measured start is more like a jump:
+  // the layer is thick, and slow to forget it.
+  INLINE Real first_run() const {
+    return (GENERAL ? select(start > 0.0, CLEAR_OF_JUMPS, CLEAR_OF_NOSE) : CLEAR_OF_NOSE) *
+           (length - start);
+  }
+  INLINE Real left_to_clear() const { return positive(start + first_run() - position() - step); }
+
   // The proposed station's share of the way from the nose, and from a jump, to where the tolerance
   // holds; at most 1.
   INLINE Real progress() const {
     Real along = distance + step, run = origin - start + along;
-    // A measured start is more like a jump: the layer is thick, and slow to forget it.
-    Real clear = GENERAL ? select(start > 0.0, CLEAR_OF_JUMPS, CLEAR_OF_NOSE) : CLEAR_OF_NOSE;
-    Real share = minimum(run / (clear * (length - start)), 1.0);
+    Real share = minimum(run / first_run(), 1.0);
     return GENERAL ? share * minimum(along / (clearance + TINY), 1.0) : share;
   }
 
@@ -89,6 +95,9 @@ struct Stepper {
   INLINE Real shortest() const {
     return plate_stride * minimum(SHORTEST * (origin - start + distance), 0.2 * distance + TINY);
   }
+
+  // How many steps like this one would fill a plate's; at least 1.
+  INLINE Real crowding() const { return maximum(plate_stride * distance / step, 1.0); }
 
   // From 0 for a long step to 1 for a short one. The grid follows the layer with this lag: over
   // short steps, its motion would feed back on the layer's.

@@ -172,6 +172,8 @@ STREAM_EDDY: Final = 3.0
 # Its front lies beyond the 99 % thickness, as does the heat in a stream of this turbulence
 # intensity. The grid takes those in.
 WIDER_SPAN, STIRRING = 1.3, 0.06
+# A laminar profile's tail must lie within it too, or two grids misjudge their error.
+LAMINAR_SPAN: Final = 1.12
 # The correction for a duct's low Reynolds number stops growing below this depth in wall units.
 LEAST_DEPTH_PLUS: Final = 60.0
 # The lowest crest node, over the spacing at the wall: thinner cells would drown in rounding.

@@ -117,7 +117,8 @@ def _layer_span(at: State) -> Array:
     wider = np.fmax(
         ramp(at.stream_turbulence, 0, layout.STIRRING), at.model == Model.SPALART_ALLMARAS
     )
-    return 1 + (layout.WIDER_SPAN - 1) * wider
+    laminar = (layout.LAMINAR_SPAN - 1) * (1 - at.intermittency)
+    return 1 + np.fmax((layout.WIDER_SPAN - 1) * wider, laminar)
 
 
 def _twins(nodes: int, fine_nodes: int, thinning: int = 2) -> Array:
