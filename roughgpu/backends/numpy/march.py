@@ -20,6 +20,8 @@ RUNNING = -1
 FIRST_REYNOLDS = 400
 # The grid follows the layer with a lag of this share of x, or short steps would jolt it.
 GRID_LAG = 0.01
+# In lengths of the wall, and in heights of its elements.
+COARSE_FROM, EMERGENCE = 0.03, 10
 AT_ZERO = (
     "distance", "taken", "rescues", "first_order", "last_step", "last_stride", "retardation",
     "measure", "heat_reach", "exponent", "growth", "peak_stress", "peak_thermal", "grid_error",
@@ -125,6 +127,13 @@ def _twins(nodes: int, fine_nodes: int, thinning: int = 2) -> Array:
     return np.minimum(thinning * np.arange(nodes), fine_nodes - 1)
 
 
+def _coarse_is_due(job: Job, at: State) -> Array:
+    """Errors from further upstream have died out where accuracy is promised, unless they move an
+    onset. The layer takes some heights of the elements to emerge from them."""
+    near = at.x + EMERGENCE * at.crest > COARSE_FROM * at.length
+    return near | (at.start > 0) | bool(job.options.get("predict_onset"))
+
+
 def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Array]:
     """The station on both grids, and where it converged on the finer."""
     at = station.conditions(job, now.x, now, now.origin >= job.number("length"))
@@ -156,11 +165,13 @@ def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Arra
     )
     if at.model != Model.HAN:  # half the nodes do not resolve a mixing-length layer's edge
         at = at.plus(own_edge=0.25, given_edge=0.75 * fine.thickness)
-    coarse, followed = station.solve(station.with_grid(job, at, span, 2), pasts[1], *step)
-    # A coarse grid that is lost goes on from the fine one.
-    twins = _twins(len(coarse.u), len(fine.u))
+    coarse = station.with_grid(job, at, span, 2)
+    # Until it is due, and where it is lost, the coarse grid goes on from the fine one.
+    twins, followed = _twins(len(coarse.node), len(fine.u)), _coarse_is_due(job, at)
     mass = (fine.mass / fine.volume)[twins] * coarse.volume
     rescued = {
+        "momentum": fine.momentum,
+        "thermal_value": fine.thermal_value,
         "u": fine.u[twins],
         "t": fine.t[twins],
         "n": fine.n[twins],
@@ -168,6 +179,9 @@ def _solve(job: Job, now: State, pasts: list[State]) -> tuple[State, State, Arra
         "mass": mass,
         "stress": np.inf,
     }
+    if not followed.any():
+        return fine, coarse.plus(**rescued), converged
+    coarse, found = station.solve(coarse, pasts[1], *step)
     for name, values in rescued.items():
-        setattr(coarse, name, np.where(followed, getattr(coarse, name), values))
+        setattr(coarse, name, np.where(followed & found, getattr(coarse, name), values))
     return fine, coarse, converged
