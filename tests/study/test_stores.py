@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -72,17 +73,16 @@ def test_a_killed_run_resumes_to_the_same_bits(tmp_path, unbroken, how):
 
 def test_a_run_resumes_after_a_full_disk(tmp_path, unbroken, monkeypatch):
     study, store = studies.write(tmp_path, LONG), tmp_path / "out.zarr"
-    write = zarr.storage.LocalStore.set
+    write = Path.write_bytes
 
-    async def until_full(self, key, value):
-        if self.root.name == "stanton" and key.startswith("c/7/"):
-            (self.root / key).parent.mkdir(exist_ok=True)
-            (self.root / key).write_bytes(value.to_bytes()[:50])
+    def until_full(file, data):
+        if file.match("stanton/c/7/*"):
+            write(file, data[:50])
             raise OSError(errno.ENOSPC, "No space left on device")
-        await write(self, key, value)
+        return write(file, data)
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(zarr.storage.LocalStore, "set", until_full)
+        patch.setattr(Path, "write_bytes", until_full)
         rg.run_study(study, store)
     with (store / "unfinished.jsonl").open("a") as journal:
         journal.write("1")  # a line that was cut short

@@ -13,11 +13,11 @@ import filelock
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.codecs import BloscCodec, Crc32cCodec, TransposeCodec
 
 from roughgpu.core.arrays import Array
 from roughgpu.core.errors import InputError
 from roughgpu.core.variables import attributes
+from roughgpu.study.running.encoding import codecs, write_chunk
 from roughgpu.study.running.record import FINISHED, SHARED, UNFINISHED, Record
 from roughgpu.study.running.store import FORMAT_VERSION, ROOT, finished_attributes, is_store
 
@@ -120,18 +120,13 @@ class Writer:
             for key in ("samples", "chunk")
         )
         text, metadata = variable.dtype == object, dict[str, Any]()
-        packed = BloscCodec(cname="lz4", clevel=1, shuffle="noshuffle" if text else "shuffle")
         zarr.create_array(
             metadata,
             shape=tuple(shape),
             chunks=tuple(chunks),
             dtype=str if text else variable.dtype,
             fill_value={"f": np.nan, "O": ""}.get(variable.dtype.kind, 0),
-            # The kernels leave the case as the last axis, and reordering it is slow.
-            filters=[TransposeCodec(order=range(variable.ndim)[::-1])] * (variable.ndim > 1)
-            or "auto",
-            # With this checksum, other programs that read the store notice damage too.
-            compressors=[packed, Crc32cCodec()],
+            **codecs(variable.ndim, text),
             dimension_names=[str(dim) for dim in variable.dims],
             attributes=variable.attrs,
         )
@@ -153,9 +148,7 @@ class Writer:
             array = self._array(str(name), variable)
             if "case" in variable.dims:
                 files.append(_chunk_file(name, variable, chunk))
-                # Zarr would read a damaged last chunk, to keep what lies beyond the array's end.
-                (self.path / files[-1]).unlink(missing_ok=True)
-                array[cases[0] : cases[-1] + 1] = variable.values
+                write_chunk(array, self.path / files[-1], cases, variable.values)
         self.record.note(chunk, files)
         self.record.append(chunk, UNFINISHED)
 
