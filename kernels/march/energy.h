@@ -38,7 +38,7 @@ INLINE void describe_roughness(Scratch work, const Station& at, const ElementLaw
                                               : at.wall_state(layer.friction).height_plus();
 }
 
-// Fills the face coefficients and sources, and the mass in each cell.
+// Fills the face coefficients and sources, and a gas's mass in each cell.
 INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
                             const ElementLaws& laws, const Layer& layer, Law& law, Mask open,
                             WallState& wall) {
@@ -76,7 +76,7 @@ INLINE void assemble_energy(const Batch& batch, Scratch work, const Station& at,
         FUSED ? conductances(j) : Conductances{work(TO_LOWER, j), work(TO_UPPER, j)};
     Real low = work(VELOCITY, j), high = work(VELOCITY, j + 1);
     Real mass = at.mass(work, j, at.at_node(work, j).density);
-    assign(GAS ? open : Mask(true), work(MASS, j), mass);
+    if constexpr (GAS) assign(open, work(MASS, j), mass);
     flow -= at.weights[0] * mass + work(PAST_MASS, j);
     Real thermal = face.thermal;
     // Transpiration makes the profile exponential, most of all at a high Pr. This fits the scheme
@@ -111,12 +111,11 @@ INLINE Real balanced_wall(const Batch& batch, const Station& at, Real slope, Rea
   return excess;
 }
 
-// Without heat: the mass in each cell, the stress for profiles, and what is reported of the
+// Without heat: the stress for profiles, and what is reported of the
 // roughness.
 ROUTINE void skip_energy(const Batch& batch, Scratch work, const Station& at,
                          const ElementLaws& laws, const Layer& layer, Mask open,
                          WallState& result) {
-  SWEEP for (int j = 0; j < at.last; ++j) work(MASS, j) = at.mass(work, j, 1.0);
   if (batch.option(PROFILE_COUNT) > 0) {
     Law law(batch, at.wall_state(layer.friction));
     for (int j = 0; j < at.last; ++j) {

@@ -97,12 +97,18 @@ INLINE void predict_profile(Scratch work, const Station& at, Real lead) {
   if constexpr (TRANSPORTED) predict_working(work, at, lead);
 }
 
+// A gas's is kept from the energy sweep, with the density that it had there.
+INLINE Real solved_mass(Scratch work, const Station& at, int node) {
+  return GAS ? work(MASS, node) : at.mass(work, node, 1.0);
+}
+
 // 1983 report, eqs. B-6, B-7, B-15 and B-19.
 INLINE Integrals integrate_profile(Scratch work, const Station& at) {
   Integrals sums;
   Real heat = TINY;
   SWEEP for (int j = 0; j < at.last; ++j) {
-    Real velocity = work(VELOCITY, j), mass = work(MASS, j), deficit = mass * (1.0 - velocity);
+    Real velocity = work(VELOCITY, j), mass = solved_mass(work, at, j),
+         deficit = mass * (1.0 - velocity);
     sums.momentum += deficit;
     sums.dissipation += deficit * (1.0 + velocity);
     sums.displacement += work(VOLUME, j) - mass;
@@ -120,14 +126,14 @@ INLINE Integrals integrate_profile(Scratch work, const Station& at) {
 INLINE void advance_profile(Scratch work, const Station& at, Mask where, bool keep_heights) {
   if (!any(where)) return;
   SWEEP for (int j = 0; j < at.last; ++j) {
-    auto shift = [&](int now, int last, int earlier) {
+    auto shift = [&](Real now, int last, int earlier) {
       assign(where, work(earlier, j), work(last, j));
-      assign(where, work(last, j), work(now, j));
+      assign(where, work(last, j), now);
     };
-    shift(VELOCITY, VELOCITY_1, VELOCITY_2);
-    shift(EXCESS, EXCESS_1, EXCESS_2);
-    shift(MASS, MASS_1, MASS_2);
-    if constexpr (TRANSPORTED) shift(WORKING, WORKING_1, WORKING_2);
+    shift(solved_mass(work, at, j), MASS_1, MASS_2);
+    shift(work(VELOCITY, j), VELOCITY_1, VELOCITY_2);
+    shift(work(EXCESS, j), EXCESS_1, EXCESS_2);
+    if constexpr (TRANSPORTED) shift(work(WORKING, j), WORKING_1, WORKING_2);
   }
   if (keep_heights)
     for (int j = 0; j <= at.last; ++j)

@@ -18,6 +18,7 @@ from roughgpu.core.along import Along
 from roughgpu.core.arrays import Array
 from roughgpu.core.track import NO_KNOTS, Track, all_jumps, all_knots, combine
 from roughgpu.core.variables import ALONG_THE_WALL, THERMAL
+from roughgpu.solver.likeness import likeness
 from roughgpu.solver.pack_models import pack_closure, pack_surface
 from roughgpu.solver.resolution import FLOAT64_TOLERANCE, Resolution, wall_spacing
 from roughgpu.surfaces.base import Geometry, Model
@@ -27,8 +28,6 @@ from roughgpu.surfaces.sections import element_conductance
 PLATE_STEPS, KNOT_STEPS = 60, 3
 # Unless it is given, the approaching stream has the edge velocity at this share of its table.
 NOSE_SHARE = 0.05
-# Only for the order of the cases. A tenth less speed at the end counts as much as any roughness.
-SMOOTH_HEIGHT, RETARDATION_WEIGHT = 1e-7, 100
 
 
 @dataclass(frozen=True)
@@ -204,20 +203,9 @@ def pack_march(
     pack_surface(job, geometry)
     _pack_transition(job, flow, stream)
     _pack_knots(job, geometry.patches)
-    job.put(likeness=_likeness(job, stream))
+    job.put(likeness=likeness(job))
     set_grid(job, resolution)
     return job
-
-
-def _likeness(job: Job, stream: Stream) -> Array:
-    """Cases that are close in this take similar steps: first by how far they are retarded, then by
-    their roughness. Elements count over the length, and sand in wall units."""
-    height = job.fields["height"].largest() if "height" in job.fields else 0.0
-    unit = (
-        stream.flow.length if job.variant.model == Model.ELEMENTS else job.rows("wall_spacing")[0]
-    )
-    size = np.log((height + SMOOTH_HEIGHT * stream.flow.length) / unit)
-    return size + RETARDATION_WEIGHT * stream.velocity.values[-1] / stream.velocity.largest()
 
 
 def _pack_knots(job: Job, patches: Array | None) -> None:

@@ -1,0 +1,41 @@
+"""A number for each case, close for cases that take similar steps. It sets their order in a vector
+or a warp, and changes no result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from roughgpu.backends.job import Job
+from roughgpu.backends.layout import FIRST_ROUGHNESS, ROUGH_GRADED
+from roughgpu.core.arrays import Array
+from roughgpu.surfaces.base import Model
+
+# A tenth less speed at the end counts as much as any roughness.
+SMOOTH_HEIGHT, RETARDATION_WEIGHT = 1e-7, 100
+# Roughly, a plate's Re_theta at onset against the turbulence intensity.
+INTENSITIES, ONSET_REYNOLDS = [0, 0.013, 0.02, 0.035], [1170, 410, 260, 163]
+
+
+def _onset_reynolds(job: Job, height_reynolds: Array) -> Array:
+    """Re_x at onset on Blasius's layer, with the share that kernels/closures/transition.h gives
+    roughness."""
+    root = smooth = np.interp(job.rows("turbulence")[0], INTENSITIES, ONSET_REYNOLDS) / 0.664
+    whole = np.log1p((job.rows("critical_roughness")[0] / FIRST_ROUGHNESS) ** 2)
+    for _ in range(2):
+        crests = height_reynolds * np.tanh(0.332 * height_reynolds / root)
+        share = ROUGH_GRADED * np.log1p((crests / FIRST_ROUGHNESS) ** 2) / whole
+        root = smooth * np.fmax(1 - share, 1 / (1 + crests))
+    return root**2
+
+
+def likeness(job: Job) -> Array:
+    """First by how far they are retarded, then by their onset or their roughness. Elements count
+    over the length, and sand in wall units."""
+    velocity, length = job.fields["edge_velocity"], job.rows("length")[0]
+    height = job.fields["height"].largest() if "height" in job.fields else 0.0
+    retarded = RETARDATION_WEIGHT * velocity.values[-1] / velocity.largest()
+    if job.options.get("predict_onset"):
+        per_metre = velocity.largest() * job.rows("density")[0] / job.rows("viscosity")[0]
+        return retarded + np.log(_onset_reynolds(job, per_metre * height) / (per_metre * length))
+    unit = length if job.variant.model == Model.ELEMENTS else job.rows("wall_spacing")[0]
+    return retarded + np.log((height + SMOOTH_HEIGHT * length) / unit)
