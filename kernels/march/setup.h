@@ -82,7 +82,12 @@ INLINE Layer set_grid(const Batch& batch, Scratch work, Station& at, const Eleme
   // A first-order step trusts no trend: a grid that is thrown outwards would smear the profile.
   at.wall_spacing = batch.number(WALL_SPACING);
   Real trusted = stride * (1.0 - stepper.euler_share);
-  Real growth = exponential(past.grid_trend * trusted);
+  // Behind a jump, the whole layer still grows with the run from the start.
+  Real outer = trusted;
+  if constexpr (GENERAL)
+    assign((stepper.origin > stepper.start) & (stepper.taken > 1.5), outer,
+           past.stride * stepper.run_ratio() * (1.0 - stepper.euler_share));
+  Real growth = exponential(past.grid_trend * outer);
   Layer layer = {past.layer.friction * exponential(past.friction_trend * trusted),
                  past.layer.thickness * growth, past.layer.displacement * growth};
   Real lag = select(past.starting | past.fresh, 0.0, stepper.grid_lag());

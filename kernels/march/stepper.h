@@ -45,6 +45,12 @@ struct Stepper {
   INLINE Real stride() const { return logarithm(1.0 + step / distance); }
   INLINE Mask in_wake() const { return origin >= length; }
 
+  // This step over the last, each as a share of the run from the start.
+  INLINE Real run_ratio() const {
+    Real run = origin - start + distance;
+    return step * (run - 0.5 * last_step) / (last_step * (run + 0.5 * step));
+  }
+
   // Places closer together than rounding count as one.
   INLINE static Real beyond(Real x) { return x * (1.0 + NUDGE) + TINY; }
 

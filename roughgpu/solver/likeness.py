@@ -37,5 +37,14 @@ def likeness(job: Job) -> Array:
     if job.options.get("predict_onset"):
         per_metre = velocity.largest() * job.rows("density")[0] / job.rows("viscosity")[0]
         return retarded + np.log(_onset_reynolds(job, per_metre * height) / (per_metre * length))
+    if (
+        "height" in job.fields
+        and job.fields["height"].kind == "steps"
+        and job.fields["height"].varies
+    ):
+        # Patches take steps for the size of each jump.
+        return retarded + abs(
+            np.diff(np.log(job.rows("height") + SMOOTH_HEIGHT * length), axis=0)
+        ).sum(axis=0)
     unit = length if job.variant.model == Model.ELEMENTS else job.rows("wall_spacing")[0]
     return retarded + np.log((height + SMOOTH_HEIGHT * length) / unit)
