@@ -78,7 +78,7 @@ def other_models() -> Iterator[Figure]:
     }
     newer = {
         "Nikuradse's sand": {"surface": rg.SandGrain(height=size)},
-        "ribs": {"surface": rg.Ribs(size, 10 * size)},
+        "ribs": {"surface": rg.Ribs(size, np.linspace(10, 40, COUNT) * size)},
         "a sheltered map": {"surface": field.scaled(size)},
         "sheltered hemispheres": {"closure": rg.Closure(elements="sheltered")},
     }

@@ -26,6 +26,7 @@ HAN_ROUGH_FROM = 11.0  # his amplification leaves 1 there
 LAWS = {"nikuradse": wall_shift.nikuradse, "colebrook": wall_shift.colebrook}
 # Webb's ribs: the least e+, and the range of pitch over height.
 RIB_PLUS, RIB_PITCHES = 35.0, (10.0, 40.0)
+INTERCEPT_STEP = 0.01  # in u+; across it, a table's slope changes by 0.4 %
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -167,10 +168,20 @@ class Ribs(Surface):
         )
 
     def _shift_table(self, wall: wall_shift.SmoothWall) -> Array:
-        sand = K_PLUS * np.exp(wall.kappa * (wall_shift.NIKURADSE_INTERCEPT - self._intercept()))
-        excess = 4.5 * K_PLUS**0.28 * wall.prandtl**0.57 - self._intercept()
-        shift = wall.shift(wall_shift.nikuradse(wall, sand))
-        return wall_shift.rows(shift, wall_shift.faded_in(sand, excess))
+        """Between the tables for two nearby intercepts, which many cases can share."""
+        share, nodes = np.modf(np.atleast_1d(self._intercept()) / INTERCEPT_STEP)
+        own: Any = slice(None)
+        if all(one.size == 1 for one in wall):
+            nodes, own = np.unique(nodes, return_inverse=True)
+        low, high = (_rib_table(wall, INTERCEPT_STEP * one) for one in (nodes, nodes + 1))
+        return low[:, own] + share * (high - low)[:, own]
+
+
+def _rib_table(wall: wall_shift.SmoothWall, intercept: Array) -> Array:
+    sand = K_PLUS * np.exp(wall.kappa * (wall_shift.NIKURADSE_INTERCEPT - intercept))
+    excess = 4.5 * K_PLUS**0.28 * wall.prandtl**0.57 - intercept
+    shift = wall.shift(wall_shift.nikuradse(wall, sand))
+    return wall_shift.rows(shift, wall_shift.faded_in(sand, excess))
 
 
 def han_thermal_constant(thermal_model: int, prandtl: Array) -> Array:
