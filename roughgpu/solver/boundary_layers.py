@@ -21,12 +21,9 @@ from roughgpu.solver import model_error, ranges
 from roughgpu.solver.dataset import Variables, chosen, labelled
 from roughgpu.solver.measured_start import add_start_profile
 from roughgpu.solver.pack_march import Request, pack_march, result_names, set_grid
-from roughgpu.solver.refinement import refined
+from roughgpu.solver.refinement import STALLED_ERRORS, refined
 from roughgpu.solver.resolution import Resolution
 
-# No refinement shortens a first-order step across a stalled canopy. Up to half of the share of the
-# drag that is gathered in such steps may come out as error.
-STALLED_ERRORS = 2
 LARGEST_ONSET_MACH = 1.2
 
 

@@ -16,7 +16,9 @@ from roughgpu.core.status import Status
 from roughgpu.solver.resolution import Resolution
 from roughgpu.surfaces.base import Model
 
-STATUS, GRID_ERROR, STEP_ERROR = map(layout.SUMMARY.index, ("status", "grid_error", "step_error"))
+ESTIMATES = [
+    layout.SUMMARY.index(name) for name in ("status", "grid_error", "step_error", "stalled_share")
+]
 # Rows that say how a march went, and cannot be blended.
 VERDICTS = [layout.SUMMARY.index(name) for name in ("status", "below_crests")]
 # As the estimate rises through these shares of the error allowed, the finer grid's results take
@@ -25,6 +27,9 @@ FINER_FROM, FINER_TO = 0.85, 1.15
 # A canopy that needed a finer grid may not yet converge at second order. At order 1.4, two grids
 # differ by 1.6 times the finer one's error, not by 3 times.
 ONCE_REFINED = 3 / 1.6
+# Up to half of the share of the drag that is gathered in first-order steps across a stalled canopy
+# may come out as error.
+STALLED_ERRORS = 2
 
 # Runs a job on a grid that is refined so many times.
 March = Callable[[Job, int], Any]
@@ -57,11 +62,12 @@ def refined(
 
 
 def _errors(outputs: Any, backend: Backend) -> tuple[Array, Array]:
-    """The estimated errors of the grid and of the steps. The second is infinite for a failure."""
-    status, grid, steps = (
-        backend.to_host(outputs[row]) for row in (STATUS, GRID_ERROR, STEP_ERROR)
+    """The estimated errors of the grid and of the steps. The second is infinite for a failure. A
+    canopy's stall counts as the grid's, since a finer one often passes it in ordinary steps."""
+    status, grid, steps, stalled = (backend.to_host(outputs[row]) for row in ESTIMATES)
+    return np.maximum(grid, stalled / STALLED_ERRORS), np.where(
+        status == Status.NOT_CONVERGED, np.inf, steps
     )
-    return grid, np.where(status == Status.NOT_CONVERGED, np.inf, steps)
 
 
 def _blend(coarse: Any, fine: Any, share: Array, backend: Backend) -> Any:
