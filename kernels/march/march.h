@@ -108,11 +108,13 @@ struct March {
     trial.sums = integrate_profile(work, at);
   }
 
-  // How far errors in the wall's values count. A predicted transition hangs on all of them.
+  // How far errors in the wall's values count. Over long steps they add up in the layer's momentum,
+  // and a predicted transition hangs on all of them.
   INLINE Real wall_share() const {
     if constexpr (!GENERAL) return 1.0;
     Real laminar = batch.option(PREDICT_ONSET) ? 1.0 - at.intermittency : 0.0;
-    return maximum(errors.lasting_on_wall(stepper), laminar);
+    return maximum(maximum(errors.lasting_on_wall(stepper), 1.0 / square(stepper.crowding())),
+                   laminar);
   }
 
   // Estimates the station's errors, and returns the lanes that accept it. `ratio` is the step's
