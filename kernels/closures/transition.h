@@ -82,13 +82,12 @@ INLINE Real bypass_reynolds(Real lambda, Real turbulence) {
   return maximum(plate * factor, 163.0);
 }
 
-// The share of the way to onset that roughness gives, from the Reynolds number at its crests. It is
-// 1 at the critical value, and next to nothing below FIRST_ROUGHNESS, which is set on Feindt's
-// sand.
-INLINE Real roughness_share(Real reynolds, Real critical) {
-  Real graded = logarithm(1.0 + square(reynolds * (1 / FIRST_ROUGHNESS))) /
-                logarithm(1.0 + square(critical * (1 / FIRST_ROUGHNESS)));
-  return ROUGH_GRADED * graded + (1 - ROUGH_GRADED) * square(square(reynolds / critical));
+// Roughness alone would trip the layer at Re_theta (Ue k / nu)^2 = ROUGH_ONSET, a fit to Feindt's
+// sand. Its share of the way there joins the stream's `measure` as fourth powers do.
+INLINE Real with_roughness(Real measure, Real reynolds, Real height_reynolds) {
+  Real felt = smooth_step(height_reynolds * (2 / HARMLESS_ROUGHNESS) - 1.0);
+  Real rough = minimum(felt * reynolds * square(height_reynolds) * (1 / ROUGH_ONSET), 1e6);
+  return square_root(square_root(square(square(measure)) + square(square(rough))));
 }
 
 // Narasimha's length, Re = 55.7 Re_theta^1.5, or that over which N grows by N_ACROSS if waves rule

@@ -56,24 +56,24 @@ INLINE Real mean_turbulence(const Batch& batch, Real x, Real share) {
 INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, Real x,
                           const Laminar& layer, Real amplification) {
   Real lambda = layer.lambda;
-  Real turbulence = sample(batch, TURBULENCE, x), critical = batch.number(CRITICAL_ROUGHNESS);
-  Real crests = crest_reynolds(work, at, MODEL == ELEMENTS ? at.canopy.crest : at.sand_height) *
-                (1.0 - layer.stress_bias);
+  Real turbulence = sample(batch, TURBULENCE, x),
+       height = MODEL == ELEMENTS ? at.canopy.crest : at.sand_height;
+  auto switched = [&] {
+    return crest_reynolds(work, at, height) * (1.0 - layer.stress_bias) /
+           batch.number(CRITICAL_ROUGHNESS);
+  };
   if (batch.option(GRADED_ONSET) == SWITCHED)
-    return maximum(layer.reynolds / onset_reynolds(lambda, turbulence), crests / critical);
+    return maximum(layer.reynolds / onset_reynolds(lambda, turbulence), switched());
   turbulence = mean_turbulence(batch, x, 1.0);
-  Real rough =
-      batch.option(GRADED_ONSET) == WITH_ROUGHNESS ? roughness_share(crests, critical) : 0.0;
   Real waves = amplification / amplification_at_onset(turbulence);
   Real bypass =
       layer.reynolds /
       bypass_reynolds(lambda, mean_turbulence(batch, x, minimum(approach(batch, at), 1.0)));
   Real held = smooth_step(lambda / square(layer.reynolds) * (1.5 / RELAMINARISING) - 1.0);
-  bypass *= 1.0 - held * (1.0 - minimum(rough, 1.0));
-  // Roughness bypasses the waves too.
-  Real share =
-      1.0 - (1.0 - bypass_share(turbulence)) * (1.0 - smooth_step(rough * (1 / ROUGH_BYPASS)));
-  return maximum(waves + share * (bypass - waves) + rough, crests / critical);
+  Real stream = waves + bypass_share(turbulence) * (bypass * (1.0 - held) - waves);
+  if (batch.option(GRADED_ONSET) == WITH_ROUGHNESS)
+    return with_roughness(stream, layer.reynolds, height / at.viscosity);
+  return maximum(stream, switched());
 }
 
 // Where a measure first passes 1, the step is taken again to land on the interpolated place. One

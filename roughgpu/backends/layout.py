@@ -150,9 +150,9 @@ WAVE_GAIN: Final = 15.0
 QUIET_STREAM, LOG_BYPASS_RANGE = 0.001, math.log(5)
 # In that criterion, the weight of the intensity at the nose against the local one.
 INLET_WEIGHT: Final = 0.25
-# Roughness begins to count at this Reynolds number, and bypasses the waves from this share on.
-FIRST_ROUGHNESS, ROUGH_BYPASS = 12.0, 0.3
-ROUGH_GRADED: Final = 0.82  # of the way to onset; the rest comes close to the critical value
+# Roughness alone trips a layer at this Re_theta (Ue k / nu)^2. Below Feindt's Ue k / nu it fades
+# out, to nothing at half of that.
+ROUGH_ONSET, HARMLESS_ROUGHNESS = 1.95e7, 120.0
 # No bypass transition starts in an acceleration nu Ue' / Ue^2 beyond about this (Mayle).
 RELAMINARISING: Final = 3e-6
 # Thwaites's shear parameter at which a bubble forms (H = 3.4; Blasius has 0.22), and the length of

@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 
 from roughgpu.backends.job import Job
-from roughgpu.backends.layout import FIRST_ROUGHNESS, ROUGH_GRADED
+from roughgpu.backends.layout import ROUGH_ONSET
 from roughgpu.core.arrays import Array
 from roughgpu.surfaces.base import Model
 
@@ -17,15 +17,10 @@ INTENSITIES, ONSET_REYNOLDS = [0, 0.013, 0.02, 0.035], [1170, 410, 260, 163]
 
 
 def _onset_reynolds(job: Job, height_reynolds: Array) -> Array:
-    """Re_x at onset on Blasius's layer, with the share that kernels/closures/transition.h gives
-    roughness."""
-    root = smooth = np.interp(job.rows("turbulence")[0], INTENSITIES, ONSET_REYNOLDS) / 0.664
-    whole = np.log1p((job.rows("critical_roughness")[0] / FIRST_ROUGHNESS) ** 2)
-    for _ in range(2):
-        crests = height_reynolds * np.tanh(0.332 * height_reynolds / root)
-        share = ROUGH_GRADED * np.log1p((crests / FIRST_ROUGHNESS) ** 2) / whole
-        root = smooth * np.fmax(1 - share, 1 / (1 + crests))
-    return root**2
+    """Roughly, Re_x at onset on a plate."""
+    smooth = np.interp(job.rows("turbulence")[0], INTENSITIES, ONSET_REYNOLDS)
+    rough = height_reynolds**2 / ROUGH_ONSET
+    return 1 / (0.664**2 * np.hypot(smooth**-2, rough**2))
 
 
 def likeness(job: Job) -> Array:

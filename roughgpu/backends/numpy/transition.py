@@ -78,18 +78,14 @@ def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     root, before = np.sqrt([at.x, np.fmax(at.x - now.step, 0)])
     amplification = now.amplification + (root - before) * (before * now.rate + root * rate)
     critical = np.clip(-8.43 - 2.4 * np.log(inlet + local), 2, layout.QUIETEST_N) - layout.N_AHEAD
-    first, last = (
-        np.log1p((one / layout.FIRST_ROUGHNESS) ** 2) for one in (crests, at.critical_roughness)
-    )
-    rough = layout.ROUGH_GRADED * first / last + (1 - layout.ROUGH_GRADED) * switch**4
-    rough *= graded == Onset.WITH_ROUGHNESS
-    held = ramp(thwaites / reynolds**2 / layout.RELAMINARISING, 2 / 3, 4 / 3) * np.fmax(
-        1 - rough, 0
-    )
+    held = ramp(thwaites / reynolds**2 / layout.RELAMINARISING, 2 / 3, 4 / 3)
     bypass = reynolds / _langtry_menter(thwaites, 100 * (inlet + local * np.fmin(at.approach, 1)))
     quiet = 1 - ramp(np.log((inlet + local) / layout.QUIET_STREAM), 0, layout.LOG_BYPASS_RANGE)
-    waves = quiet * (1 - ramp(rough, 0, layout.ROUGH_BYPASS))
-    measure = waves * amplification / critical + (1 - waves) * bypass * (1 - held) + rough
+    measure = quiet * amplification / critical + (1 - quiet) * bypass * (1 - held)
+    if graded == Onset.WITH_ROUGHNESS:
+        felt = ramp(at.crest / at.nu / layout.HARMLESS_ROUGHNESS, 0.5, 1)
+        rough = felt * reynolds * (at.crest / at.nu) ** 2 / layout.ROUGH_ONSET
+        measure, switch = (measure**4 + rough**4) ** 0.25, 0 * switch
     z = np.clip(thwaites, 0, 0.1)
     narasimha = 55.7 * reynolds**1.5 * at.nu * np.exp(5 * z / np.sqrt(z + 0.002))
     zone = 1 / np.hypot(1 / narasimha, quiet * rate / layout.N_ACROSS)
