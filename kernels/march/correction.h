@@ -14,11 +14,12 @@ constexpr Scalar LEAST_PIVOT = 0.1;  // of the scalars' equations
 
 // 1 inside the layer and 0 outside, with its slope by the deficit. The step at a deficit of 1 % is
 // spread over a few cells, evenly in the deficit's root: a mixing-length profile ends in a
-// parabola, so the integral of this is the 99 % thickness, with no trace of the nodes.
-INLINE Sloped inside_layer(Real deficit, Real sharpness) {
-  if (!any(deficit < 0.041)) return {1.0, 0.0};
+// parabola, so the integral of this is the 99 % thickness, with no trace of the nodes. A laminar
+// one ends in a tail, for which the step's `centre` moves inwards.
+INLINE Sloped inside_layer(Real deficit, Real sharpness, Real centre) {
+  if (!any(deficit < 0.045)) return {1.0, 0.0};
   Real root = square_root(maximum(deficit, 1e-12));
-  Real t = clamp(0.5 + (root - 0.1) * sharpness, 0.0, 1.0);
+  Real t = clamp(0.5 + (root - centre) * sharpness, 0.0, 1.0);
   return {square(t) * (3.0 - 2.0 * t), 3.0 * sharpness * t * (1.0 - t) / root};
 }
 
@@ -42,11 +43,12 @@ ROUTINE Real correct_momentum(const Batch& batch, Scratch work, const Station& a
                               const ElementLaws& laws, Layer& layer, Mask open, bool damped) {
   Form stress = eliminate_momentum(batch, work, at, laws, layer), above, edge, displacement;
   Real deficit = 1.0 - work(VELOCITY, 0), inverse_deficit = 1.0 / deficit, by_centre = 0.0;
+  Real centre = GENERAL ? 0.1 + at.laminar_tail * TAIL_BIAS / square(at.edge_sharpness) : 0.1;
   SWEEP for (int j = at.last - 1; j >= 0; --j) {
     Real local_deficit = 1.0 - work(VELOCITY, j), volume = work(VOLUME, j), edge_slope = 0.0;
     // The layer is never taken to be thinner than the elements that stand in it.
     if (j >= at.crest_node) {
-      Sloped inside = inside_layer(local_deficit * inverse_deficit, at.edge_sharpness);
+      Sloped inside = inside_layer(local_deficit * inverse_deficit, at.edge_sharpness, centre);
       Real width = j == at.crest_node ? volume - at.canopy.crest_volume : volume;
       edge.next += width * inside.value;
       edge_slope = width * inside.slope * inverse_deficit;

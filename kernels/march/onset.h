@@ -82,7 +82,8 @@ INLINE Real onset_measure(const Batch& batch, Scratch work, const Station& at, R
 struct OnsetSearch {
   // Of the two measures: their logarithms at the last station, and N with its rate there.
   Real last_log = -20.0, last_bubble = -20.0, amplification = 0.0, last_rate = 0.0;
-  Real slope = 1.0;  // of the crossing one's logarithm by ln x
+  Real slope = 1.0;                     // of the crossing one's logarithm by ln x
+  Real past_x = 0.0, past_value = 0.0;  // at the step that went past the crossing
   Real first_onset;
   Real clear_ahead = 1.0;
   Real latest = HUGE_NUMBER;  // a bubble's end
@@ -132,10 +133,17 @@ struct OnsetSearch {
     zone.separated = zone.separated | where;
   }
 
+  // From a landing at x to the crossing, in ln x: by the secant on the side where that lies. The
+  // `last` station is `span` behind.
+  INLINE Real to_crossing(Real x, Real value, Real last, Real span) const {
+    constexpr Scalar LARGEST = 0.01;  // more means a jump in the measure
+    Real ahead = logarithm(maximum(past_x / x, 1.0)) / (past_value - value + TINY);
+    return clamp(-value * select(value > 0.0, span / (value - last), ahead), -LARGEST, LARGEST);
+  }
+
   // Returns the lanes that must take their step again.
   INLINE Mask update(const Batch& batch, Scratch work, const Station& at, Stepper& stepper, Real x,
                      Real momentum, Real stress, const GridBias& bias, Mask solved) {
-    constexpr Scalar LARGEST_CORRECTION = 0.01;  // in ln x; more means a jump in the measure
     constexpr Scalar GRAZING =
         4;  // in tolerances: the measure's error, and its peak's between stations
     constexpr Scalar REATTACHING = 0.02;  // from this intermittency on, Cf rises
@@ -167,8 +175,9 @@ struct OnsetSearch {
         batch, graded ? natural_zone(momentum, layer.reynolds, waves, layer.lambda) : x);
 
     Mask landed = solved & landing & (Stepper::beyond(x) >= zone.onset);
-    Real correction =
-        clamp(-select(bubble, separating, now) / slope, -LARGEST_CORRECTION, LARGEST_CORRECTION);
+    Real span = logarithm(x / stepper.position());
+    Real correction = to_crossing(x, select(bubble, separating, now),
+                                  select(bubble, last_bubble, last_log), span);
     // A natural zone grows with its onset's x, as on a plate.
     assign(landed, zone.length,
            Zone::given_length(batch, natural * (1.0 + (graded ? 0.75 : 1.0) * correction)));
@@ -177,7 +186,6 @@ struct OnsetSearch {
     landing = landing & !landed;
 
     Mask trips = solved & open & (now >= 0.0), parts = solved & may_separate & (separating >= 0.0);
-    Real span = logarithm(x / stepper.position());
     Real to_trip = select(trips, last_log / (last_log - now), 2.0);
     Real to_part = select(parts, last_bubble / (last_bubble - separating), 2.0);
     parts = parts & (to_part < to_trip);
@@ -185,6 +193,7 @@ struct OnsetSearch {
     Real share = clamp(minimum(to_trip, to_part), 0.05, 1.0);
     Real place = select(again, stepper.position() * exponential(share * span), x);
     assign(again, slope, select(parts, separating - last_bubble, now - last_log) / span);
+    assign(again, past_x, x), assign(again, past_value, select(parts, separating, now));
     assign(parts, latest, zone.onset + 0.5 * zone.length);
     assign(parts, zone.earlier, zone.spots(place));
     assign(found, zone.onset, place);

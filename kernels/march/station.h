@@ -32,6 +32,7 @@ struct Station {
   Gas gas;
   Real viscosity, outer_length, sand_height, grid_thickness;
   Real wall_spacing, edge_sharpness;
+  Real laminar_tail = 0.0;  // 1 where the profile ends in one
   // The layer's thickness is this share of the profile's own, plus a given part.
   Real own_edge = 1.0, given_edge = 0.0;
   Real acceleration = 0.0;  // Ue' / Ue

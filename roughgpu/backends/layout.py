@@ -141,6 +141,9 @@ FAR_REACH: Final = 1.5
 HEAT_SPAN: Final = 1.6
 # One over the widest span, in the root of the velocity deficit, across which the edge is found.
 LEAST_EDGE_SHARPNESS: Final = 5.0
+# In a Gaussian tail, y'' / y' is about -8.5 by that root. A span w has a variance of w^2 / 20, so
+# it finds the edge where the root is too small by this times w^2.
+TAIL_BIAS: Final = 8.5 / 40
 # N in the middle of transition is at most the first. The zone starts so far ahead, and spans so
 # far.
 QUIETEST_N, N_AHEAD, N_ACROSS = 9.0, 0.5, 3.0

@@ -137,7 +137,13 @@ def set_grid(job: Job, resolution: Resolution, level: int = 1) -> None:
     job.options["most_attempts"] = int(
         (PLATE_STEPS + KNOT_STEPS * job.options["knots"]) / math.sqrt(tolerance)
     )
-    job.put(edge_sharpness=finer.edge_sharpness, step_tolerance=tolerance)
+    # What Newton's method leaves must stay below the steps' tolerance, or they would chase it.
+    newton = (
+        FLOAT64_TOLERANCE
+        if job.variant.precision == "float64"
+        else resolution.tolerance * min(1, 2 / level)
+    )
+    job.put(edge_sharpness=finer.edge_sharpness, step_tolerance=tolerance, tolerance=newton)
 
 
 def pack_march(
@@ -178,7 +184,6 @@ def pack_march(
         specific_heat=stream.specific_heat,
         total_temperature=stream.total_temperature,
         wall_spacing=stream.wall_spacing(geometry),
-        tolerance=FLOAT64_TOLERANCE if precision == "float64" else resolution.tolerance,
     )
     if isinstance(fluid, IdealGas):
         job.put(

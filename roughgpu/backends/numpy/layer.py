@@ -129,7 +129,8 @@ def momentum(at: State, unknowns: Array, scalars: Array) -> tuple[Array, Array]:
     values = np.exp(scalars)
     wall_stress = (total(local.drag) - forces[..., :1, :]) / values[..., :1, :] ** 2
     deficit = np.sqrt(np.fmax((1 - u) / (1 - u[..., :1, :]), 1e-12))
-    inside = ramp(deficit, 0.1 - at.edge_window, 0.1 + at.edge_window)
+    centre = 0.1 + (1 - at.intermittency**4) * layout.TAIL_BIAS * (2 * at.edge_window) ** 2
+    inside = ramp(deficit, centre - at.edge_window, centre + at.edge_window)
     thickness = at.own_edge * (at.top + total(inside * at.above_crests)) + at.given_edge
     border = [
         np.where(at.wake, scalars[..., :1, :] - at.scalars[0], wall_stress - 1),
