@@ -163,10 +163,25 @@ def test_only_drag_adds_momentum_thickness_across_a_stalled_canopy(accuracy):
 
 
 def test_a_stalled_canopy_is_flagged_and_needs_elements():
-    sizes = np.geomspace(1e-3, 1e-2, 12)
-    touching = rg.solve(plate(surface=rg.Spheres(diameter=sizes, spacing=sizes)), backend="cpu")
+    sizes = np.geomspace(3e-4, 2e-3, 8)
+    spheres = rg.Spheres(diameter=sizes, spacing=sizes)
+    touching = rg.solve(
+        plate(surface=spheres, velocity=6.0, transition=rg.Laminar()), backend="cpu"
+    )
     assert (touching.outside_range & rg.OutsideRange.STALLED_CANOPY).any()
     # Behind steps to and from sand the march takes first-order steps too.
     for surface in ("han-2", "cebeci-chang"):
         flags = rg.solve(anywhere("roughness step", surface, False, 64), [1.0]).outside_range
         assert not (flags & rg.OutsideRange.STALLED_CANOPY).any()
+
+
+def test_a_predicted_onset_and_the_laminar_edge_are_free_of_the_grids_bias():
+    """Blasius has Re_theta = 0.66411 sqrt(Re_x) and a thickness of 4.910 x / sqrt(Re_x). Cf rises
+    as up to the tenth power of x behind the onset, so that may be off by a tenth of the bound."""
+    level, unit = 2.0, 1.5e-5 / 20
+    transition = rg.Transition(turbulence_intensity=level / 100)
+    cases = plate(velocity=20.0, surface=rg.Smooth(), transition=transition)
+    result = rg.solve(cases, [0.1], backend="cpu")
+    onset = unit * (331.5 * (level - 0.5658) ** -0.671 / 0.66411) ** 2
+    assert error(result.transition_onset, onset) < BOUND / 10
+    assert error(result.thickness, 4.910 * np.sqrt(0.1 * unit)) < BOUND / 2

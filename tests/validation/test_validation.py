@@ -17,8 +17,6 @@ MISSES = {
     "Stanford 2200": ("Cf", "θ"),
     "Andersen, blowing": ("Cf",),
     "Andersen, suction": ("θ",),
-    "Feindt, flat": ("Re_x",),
-    "Feindt, both": ("Re_x",),
     "C3X": ("h",),
 }
 
