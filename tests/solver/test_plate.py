@@ -87,11 +87,9 @@ def test_results_ripple_little_among_crowded_spheres():
     crowded = rg.Spheres(diameter=1e-3, spacing=np.linspace(1.2e-3, 1.7e-3, 250))
     result = rg.solve(plate(surface=crowded), [0.5])
     ripple = abs(np.diff(np.log(result.cf.values[:, 0].astype(float)), 2)) / 2
-    # Crossing a stalled canopy changes the method. Results may jump there, within the accuracy.
-    stalled = (result.outside_range.values & rg.OutsideRange.STALLED_CANOPY) > 0
-    same_method = (stalled[:-2] == stalled[1:-1]) & (stalled[1:-1] == stalled[2:])
-    assert same_method.mean() > 0.9
-    assert ripple[same_method].max() < RIPPLE
+    # A canopy that stalls is marched again on a finer grid. Results may jump within the accuracy at
+    # the two ends of that range of spacings, and each jump shows in two second differences.
+    assert (ripple >= RIPPLE).sum() <= 2 * 2
     assert 2 * ripple.max() < STANDARD.error
 
 
