@@ -179,6 +179,16 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
     assert error(study.values(np.arange(16))["velocity"], store.input_velocity) < 1e-12
 
 
+def test_a_store_of_format_2_opens_with_all_that_format_1_held(tmp_path):
+    """Both ran the same study, and each is within 0.5 % of the converged results."""
+    for name in ("format-1", "format-2"):
+        shutil.unpack_archive(ROOT / "tests" / "released" / f"{name}.zip", tmp_path / name)
+    old, new = (rg.open_store(tmp_path / f"format-{n}" / "out.zarr").load() for n in (1, 2))
+    assert new.attrs["roughgpu_format"] == 2 and set(old.variables) <= set(new.variables)
+    assert new.input_velocity.equals(old.input_velocity) and (new.status == old.status).all()
+    np.testing.assert_allclose(new.cf, old.cf, rtol=0.01)
+
+
 def test_a_store_from_a_later_release_asks_for_an_upgrade(tmp_path):
     studies.run(tmp_path)
     root = tmp_path / "out.zarr" / "zarr.json"
