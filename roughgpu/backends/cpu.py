@@ -20,8 +20,9 @@ from roughgpu.core.errors import BackendError
 # Cases that a thread takes at a time. A multiple of every vector width.
 BLOCK = 128
 ALIGNMENT = 64
-# One block with fewer rows times steps than this ends too soon to be worth a thread.
-BRIEF = 4_000_000
+# One block with fewer rows times steps than this ends within about the time that the calling thread
+# takes to notice Ctrl-C, so it needs no thread of its own.
+BRIEF = 20_000_000
 _loading = threading.Lock()
 
 
