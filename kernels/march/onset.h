@@ -225,6 +225,6 @@ INLINE Real step_for_zone(const Stepper& stepper) {
   constexpr Scalar FIRST = 0.04;  // of the zone, in units of the plate's stride
   Real behind = Stepper::beyond(stepper.position()) - stepper.zone.onset;
   Real first = FIRST * stepper.plate_stride * stepper.zone.length;
-  return select((stepper.zone.onset > 0.0) & (behind >= 0.0),
-                first / square_root(stepper.progress()) + behind, HUGE_NUMBER);
+  return select((stepper.zone.onset > 0.0) & (behind >= -Stepper::NEAR_ONSET * stepper.step),
+                first / square_root(stepper.progress()) + positive(behind), HUGE_NUMBER);
 }

@@ -13,6 +13,9 @@ struct Stepper {
   static constexpr Scalar GRID_LAG = 0.05;
   // The share of backward Euler that each later step gives back to BDF2.
   static constexpr Scalar EULER_FADE = 0.25;
+  // A station this share of a step short of the onset counts as on it. Over a sliver, the wall's
+  // trends would be noise.
+  static constexpr Scalar NEAR_ONSET = 0.04;
 
   Real start, length, end;
   Zone zone;
@@ -115,7 +118,9 @@ struct Stepper {
   // Shortens the step to land without leaving a sliver, and returns the new x.
   INLINE Real propose() {
     Real onset = zone.onset;
-    Mask to_onset = GENERAL ? (onset > beyond(position())) & (beyond(onset) < stretch_end) : false;
+    Mask to_onset =
+        GENERAL ? (onset > beyond(position()) + NEAR_ONSET * step) & (beyond(onset) < stretch_end)
+                : false;
     Real target = select(to_onset, onset, stretch_end);
     Mask to_knot =
         GENERAL ? (next_knot > beyond(position())) & (beyond(next_knot) < target) : false;
