@@ -185,3 +185,17 @@ def test_a_predicted_onset_and_the_laminar_edge_are_free_of_the_grids_bias():
     onset = unit * (331.5 * (level - 0.5658) ** -0.671 / 0.66411) ** 2
     assert error(result.transition_onset, onset) < BOUND / 10
     assert error(result.thickness, 4.910 * np.sqrt(0.1 * unit)) < BOUND / 2
+
+
+def test_the_grids_estimate_has_no_spikes_at_a_predicted_onset():
+    """The corrected onset may lie a rounding error ahead of the station that landed on it."""
+    x, edge = real_walls.naca_0012()
+    cases = plate(
+        length=x[-1],
+        velocity=rg.Along(x, np.outer(np.geomspace(55, 75, 600), edge), "smooth"),
+        surface=rg.SandGrain(height=3e-5),
+        transition=rg.Transition(turbulence_intensity=0.0036),
+    )
+    estimate = one_march(cases, [1.0])["grid_error"]
+    # Neighbours differ by 0.05 % in speed, which cannot double an error.
+    assert abs(np.diff(np.log2(estimate))).max() < 1
