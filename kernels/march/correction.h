@@ -43,7 +43,7 @@ ROUTINE Real correct_momentum(const Batch& batch, Scratch work, const Station& a
                               const ElementLaws& laws, Layer& layer, Mask open, bool damped) {
   Form stress = eliminate_momentum(batch, work, at, laws, layer), above, edge, displacement;
   Real deficit = 1.0 - work(VELOCITY, 0), inverse_deficit = 1.0 / deficit, by_centre = 0.0;
-  Real centre = GENERAL ? 0.1 + at.laminar_tail * TAIL_BIAS / square(at.edge_sharpness) : 0.1;
+  Real centre = GENERAL ? 0.1 + at.laminar_tail() * TAIL_BIAS / square(at.edge_sharpness) : 0.1;
   SWEEP for (int j = at.last - 1; j >= 0; --j) {
     Real local_deficit = 1.0 - work(VELOCITY, j), volume = work(VOLUME, j), edge_slope = 0.0;
     // The layer is never taken to be thinner than the elements that stand in it.

@@ -111,8 +111,7 @@ INLINE Real balanced_wall(const Batch& batch, const Station& at, Real slope, Rea
   return excess;
 }
 
-// Without heat: the stress for profiles, and what is reported of the
-// roughness.
+// Without heat: the stress for profiles, and what is reported of the roughness.
 ROUTINE void skip_energy(const Batch& batch, Scratch work, const Station& at,
                          const ElementLaws& laws, const Layer& layer, Mask open,
                          WallState& result) {

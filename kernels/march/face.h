@@ -8,7 +8,8 @@ constexpr bool DISPLACEMENT_COUNTS = Law::Outer::SCALARS == 3;
 constexpr bool TRANSPORTED = MODEL == SPALART_ALLMARAS;
 // The even part of the grid spans this many thicknesses.
 INLINE Real layer_span(const Station& at) {
-  if (TRANSPORTED || !GENERAL) return TRANSPORTED ? WIDER_SPAN : 1.0;
+  if constexpr (TRANSPORTED) return WIDER_SPAN;
+  if constexpr (!GENERAL) return 1.0;
   return maximum(1.0 + (WIDER_SPAN - 1) * smooth_step(at.stream_turbulence * (1 / STIRRING)),
                  LAMINAR_SPAN - (LAMINAR_SPAN - 1) * at.intermittency);
 }

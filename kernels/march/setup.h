@@ -32,10 +32,8 @@ INLINE void set_conditions(const Batch& batch, Station& at, const Stepper& stepp
     at.wake = stepper.in_wake();
     at.blowing = select(at.wake, 0.0, sample(batch, BLOWING, x) / (edge.density * edge.velocity));
     at.intermittency = stepper.zone.intermittency(x);
-    // A laminar profile ends in a smooth tail, which a wide span would misplace. That tail lasts
-    // until the layer is nearly turbulent.
-    at.laminar_tail = 1.0 - square(square(at.intermittency));
-    at.edge_sharpness = batch.number(EDGE_SHARPNESS) * (1.0 + at.laminar_tail);
+    // A laminar profile ends in a smooth tail, which a wide span would misplace.
+    at.edge_sharpness = batch.number(EDGE_SHARPNESS) * (1.0 + at.laminar_tail());
     // By the march's own formula, so that a step across a table's corners takes their mean.
     at.acceleration = (at.weights[1] * (past.speed[0] - edge.velocity) +
                        at.weights[2] * (past.speed[1] - edge.velocity)) /

@@ -32,7 +32,6 @@ struct Station {
   Gas gas;
   Real viscosity, outer_length, sand_height, grid_thickness;
   Real wall_spacing, edge_sharpness;
-  Real laminar_tail = 0.0;  // 1 where the profile ends in one
   // The layer's thickness is this share of the profile's own, plus a given part.
   Real own_edge = 1.0, given_edge = 0.0;
   Real acceleration = 0.0;  // Ue' / Ue
@@ -47,6 +46,9 @@ struct Station {
   Real stream_turbulence = 0.0;  // its RMS velocity, times the laminar share of the time
   Real wall_conductance = 0.0, radiance = 0.0;  // of a wall that finds its own temperature
   Mask wake = false;
+
+  // 1 where the profile ends in a smooth tail. That lasts until the layer is nearly turbulent.
+  INLINE Real laminar_tail() const { return 1.0 - square(square(intermittency)); }
 
   INLINE Wall wall_state(Real friction) const {
     return {friction, viscosity, gas.at(0.0, gas.wall_excess), sand_height, blowing, acceleration};

@@ -14,6 +14,7 @@ def sides_table(flows: dict[str, EdgeFlow]) -> TextTable:
     rows = []
     for name, flow in flows.items():
         speed = flow.velocity.values
+        # Adding zero keeps a mirrored side from starting at -0.
         numbers = flow.length, flow.x[0] + 0.0, flow.x[-1], speed[0], speed.max(), speed[-1]
         rows.append([name, f"{len(speed):,}", *(f"{number:.4g}" for number in numbers)])
     header = ["side", "points", "length", "first x", "last x", "first Ue", "peak Ue", "last Ue"]

@@ -27,19 +27,15 @@ def likeness(job: Job) -> Array:
     """First by how far they are retarded, then by their onset or their roughness. Elements count
     over the length, and sand in wall units."""
     velocity, length = job.fields["edge_velocity"], job.rows("length")[0]
-    height = job.fields["height"].largest() if "height" in job.fields else 0.0
+    sizes = job.fields.get("height")
+    height = 0.0 if sizes is None else sizes.largest()
     retarded = RETARDATION_WEIGHT * velocity.values[-1] / velocity.largest()
     if job.options.get("predict_onset"):
         per_metre = velocity.largest() * job.rows("density")[0] / job.rows("viscosity")[0]
         return retarded + np.log(_onset_reynolds(job, per_metre * height) / (per_metre * length))
-    if (
-        "height" in job.fields
-        and job.fields["height"].kind == "steps"
-        and job.fields["height"].varies
-    ):
+    if sizes is not None and sizes.kind == "steps" and sizes.varies:
         # Patches take steps for the size of each jump.
-        return retarded + abs(
-            np.diff(np.log(job.rows("height") + SMOOTH_HEIGHT * length), axis=0)
-        ).sum(axis=0)
+        jumps = np.diff(np.log(job.rows("height") + SMOOTH_HEIGHT * length), axis=0)
+        return retarded + abs(jumps).sum(axis=0)
     unit = length if job.variant.model == Model.ELEMENTS else job.rows("wall_spacing")[0]
     return retarded + np.log((height + SMOOTH_HEIGHT * length) / unit)

@@ -65,9 +65,8 @@ def _errors(outputs: Any, backend: Backend) -> tuple[Array, Array]:
     """The estimated errors of the grid and of the steps. The second is infinite for a failure. A
     canopy's stall counts as the grid's, since a finer one often passes it in ordinary steps."""
     status, grid, steps, stalled = (backend.to_host(outputs[row]) for row in ESTIMATES)
-    return np.maximum(grid, stalled / STALLED_ERRORS), np.where(
-        status == Status.NOT_CONVERGED, np.inf, steps
-    )
+    failed = status == Status.NOT_CONVERGED
+    return np.maximum(grid, stalled / STALLED_ERRORS), np.where(failed, np.inf, steps)
 
 
 def _blend(coarse: Any, fine: Any, share: Array, backend: Backend) -> Any:

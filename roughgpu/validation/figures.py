@@ -31,10 +31,11 @@ def _panel(axis: Any, group: list[Comparison]) -> None:
     for name, values, span in (("x", first.x, 12), ("y", first.measured, 6)):
         if values.min() > 0 and values.max() > span * values.min():
             axis.set(**{f"{name}scale": "log"})
-            getattr(axis, f"{name}axis").set_minor_formatter(NullFormatter())
+            scale = getattr(axis, f"{name}axis")
+            scale.set_minor_formatter(NullFormatter())
             if values.max() < 99 * values.min():
-                getattr(axis, f"{name}axis").set_major_locator(LogLocator(subs=(1, 3)))
-                getattr(axis, f"{name}axis").set_major_formatter("{x:g}")
+                scale.set_major_locator(LogLocator(subs=(1, 3)))
+                scale.set_major_formatter("{x:g}")
     axis.margins(y=0.2)  # room for the legend
     axis.set(xlabel=first.axis, ylabel=first.quantity)
     axis.set_title(textwrap.fill(first.data, 34), fontsize=9)

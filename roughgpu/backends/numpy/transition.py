@@ -64,10 +64,11 @@ def _kinematic_shape(at: State) -> Array:
 
 def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     """The measure that reaches 1 at onset, N with its rate, and the zone that would follow."""
-    reynolds, crests = at.momentum / at.nu, _crest_reynolds(at)
+    reynolds, graded = at.momentum / at.nu, job.options.get("graded_onset")
     thwaites = reynolds * at.momentum * _acceleration(job, at)
-    local, switch = job.sample("turbulence", at.x), crests / at.critical_roughness
-    if not (graded := job.options.get("graded_onset")):
+    local = job.sample("turbulence", at.x)
+    switch = 0.0 if graded == Onset.WITH_ROUGHNESS else _crest_reynolds(at) / at.critical_roughness
+    if not graded:
         measure = np.fmax(reynolds / _abu_ghannam_shaw(thwaites, 100 * local), switch)
         return State(measure=measure, amplification=0 * at.x, rate=0 * at.x, zone=at.x, error=0)
     inlet, local = layout.INLET_WEIGHT * job.number("turbulence"), (1 - layout.INLET_WEIGHT) * local
@@ -85,7 +86,7 @@ def _criteria(job: Job, now: State, at: State, coarse: State) -> State:
     if graded == Onset.WITH_ROUGHNESS:
         felt = ramp(at.crest / at.nu / layout.HARMLESS_ROUGHNESS, 0.5, 1)
         rough = felt * reynolds * (at.crest / at.nu) ** 2 / layout.ROUGH_ONSET
-        measure, switch = (measure**4 + rough**4) ** 0.25, 0 * switch
+        measure = (measure**4 + rough**4) ** 0.25
     z = np.clip(thwaites, 0, 0.1)
     narasimha = 55.7 * reynolds**1.5 * at.nu * np.exp(5 * z / np.sqrt(z + 0.002))
     zone = 1 / np.hypot(1 / narasimha, quiet * rate / layout.N_ACROSS)

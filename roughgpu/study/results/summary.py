@@ -33,7 +33,9 @@ def _meaningful(value: Any, error: float) -> str:
     return f"{number:#.{np.clip(digits, 1, 6)}g}".replace(".e", "e").rstrip(".")
 
 
-def _band_row(here: dict[Any, Any], accuracy: str) -> list[str]:
+def _band_row(place: xr.Dataset) -> list[str]:
+    here = {name: one.values for name, one in place.variables.items()}
+    accuracy = place.attrs.get("accuracy", "standard")
     numerical = RESOLUTIONS[accuracy].error * abs(float(here["mean"]))
     error = float(np.hypot(numerical, np.nan_to_num(here["mean_interval"][1] - here["mean"])))
     cells = [_meaningful(here["mean"], error), _figure(error, 1), _figure(here["std"], 2)]
@@ -51,20 +53,15 @@ def band_table(summary: xr.Dataset) -> TextTable:
     header = ["mean", "±", "std", *(f"{share} %" for share in shares)]
     header += [f"{shares[0]} to {shares[-1]} % with model error"] * ("wide" in summary)
     header += [f"P(>{level:g})" for level in summary["threshold"].values] + ["missing"]
-
-    def row(here: xr.Dataset) -> list[str]:
-        values = {name: one.values for name, one in here.variables.items()}
-        return _band_row(values, summary.attrs.get("accuracy", "standard"))
-
     if "x" in summary.dims:
         count = summary.sizes["x"]
         places = [summary.isel(x=n) for n in range(count - 1, -1, -max(1, -(-count // MOST_ROWS)))]
         header.insert(0, place_label(summary.x))
-        rows = [[_figure(here.x), *row(here)] for here in places[::-1]]
+        rows = [[_figure(here.x), *_band_row(here)] for here in places[::-1]]
     else:
-        rows = [row(summary)]
+        rows = [_band_row(summary)]
     model = "" if "wide" in summary else "; the model's own error is not included"
-    if unknown := int(summary.get("unvalidated", np.zeros(1)).max()):
+    if unknown := int(summary.get("unvalidated", 0)):
         model = f"; no data give the model's error in {unknown:,} cases, which its band leaves out"
     title = (
         f"{label(summary.attrs, summary.attrs['variable'])} (±: the mean's "
